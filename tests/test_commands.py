@@ -98,8 +98,8 @@ def test_a_name_that_the_code_page_lacks_is_escaped(typed, tmp_path):
     ("words", "folder", "maker", "wanted"),
     [
         (("sced", "compare", FORMATS / "sced-result"), "sweep", "sced sweep", "sced run"),
-        (("dam", "crr", CASE, "--dam"), "sweep", "sced sweep", "dam run"),
-        (("dam", "crr", CASE, "--dam"), "sced-result", "sced run", "dam run"),
+        (("dam", "crr", CASE, "--day-ahead"), "sweep", "sced sweep", "dam run"),
+        (("dam", "crr", CASE, "--day-ahead"), "sced-result", "sced run", "dam run"),
         (("sced", "caps", "track"), "sced-result", "sced run", "sced simulate"),
         (("sced", "caps", "track"), "sweep", "sced sweep", "sced simulate"),
         (("sced", "verify", CASE), "simulation", "sced simulate", "sced run"),
@@ -109,3 +109,27 @@ def test_the_wrong_kind_of_result_is_named_with_its_folder_and_what_to_give(word
     status, _, err = typed(*words, FORMATS / folder)
     assert status == 2
     assert f"{FORMATS / folder}: this is a result of `{maker}`" in err and f"give one of `{wanted}`" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "mend"),
+    [
+        (("sced", "run", CASE, "--out", "result.xlsx"), "--out is a folder"),
+        (("dam", "sweep", CASE, "--out", "result.CSV"), "--out is a folder"),
+        (("sced", "convert", CASE, "case.csv"), "give a folder, an .xlsx or a .zip"),
+        (("sced", "compare", FORMATS / "sced-result", FORMATS / "sced-result", "--out", "a.xlsx"), "ends in .csv"),
+        (("sced", "rules", "proposal"), "write --rules proposal"),
+    ],
+)
+def test_a_name_of_the_wrong_kind_is_refused_with_what_to_give(words, mend, typed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, _, err = typed(*words)
+    assert (status, list(tmp_path.iterdir())) == (2, []) and mend in err
+
+
+@pytest.mark.parametrize(
+    "words", [("sced", "run"), ("dam", "run"), ("dam", "crr"), ("sced", "simulate", "--intervals", "1")], ids=" ".join
+)
+def test_a_command_ends_by_saying_where_it_wrote(words, typed, tmp_path):
+    assert typed(*words, CASE, "--out", tmp_path)[1].splitlines()[-1] == f"Wrote the result files to {tmp_path}"
+    assert "Wrote" not in typed(*words, CASE)[1]

@@ -41,16 +41,13 @@ sced.sweep(cases, vary, *, out=None, hour=None, rules=None, settings=None, conti
     scheduler=None, progress=None)
 sced.verify(case, result, hour=None)
 sced.zonal
-sced.caps.History: end from_results warnings
-sced.caps.Tracker: advance apply caps tables warnings
 sced.caps.attachment_p(congestion_component=None, shift_factor_threshold=None, *, classes=('below_100kv', 'from_100kv',
     'above_200kv', 'base_case'), case=None, system_lambda=None, hour=None, rules=None)
 sced.caps.discussion(fip=None, *, rules=None)
-sced.caps.irol_cap(source, frequency_bias_mw, *, constraint=None, rules=None)
+sced.caps.irol(source, frequency_bias, *, constraint=None, rules=None)
 sced.caps.proposal(fip=None, *, rules=None)
 sced.caps.rank(case, factors=None, *, hour=None)
-sced.caps.read_history(sources, rules=None, *, shift_factors=None, prices=(), overrides=None)
-sced.caps.resolving_caps(cases, *, constraints=(), points=20, hour=None, rules=None, settings=None, contingencies=None,
+sced.caps.resolve(cases, *, constraints=(), points=20, hour=None, rules=None, settings=None, contingencies=None,
     workers=1, scheduler=None, progress=None)
 sced.caps.track(sources=(), *, case=None, rules=None, settings=None, shift_factors=None, resources=None, prices=(),
     fip=None, overrides=None, decisions=None, until=None)
@@ -61,13 +58,13 @@ sced.zonal.run(case, hour=None)
 sced.zonal.shadow_prices_from_mcpes(mcpe, shift_factors)
 dam.Result: explain figures gap objective status summary system_lambda tables warnings write
 dam.SolveError
-dam.crr(case, *, day=None)
+dam.crr(case, *, day_ahead=None)
 dam.run(case, *, gap=0.001, time_limit=None, progress=None)
 dam.simulate(case, out=None, *, days=None, gap=0.001, time_limit=None, format='plain', restart=False,
     progress_bar=False)
 dam.sweep(cases, vary, *, out=None, gap=0.001, time_limit=None, rules=None, settings=None, contingencies=None,
     workers=1, scheduler=None, progress=None)
-dam.verify(case, result, *, day=None)
+dam.verify(case, result, *, day_ahead=None)
 """
 
 COMMANDS = """
@@ -84,7 +81,8 @@ sced cases
 sced check CASE --rules --set --contingencies --date --time
 sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite
 sced rules [CASE] --rules --set
-sced caps attachment-p [CASE] --component --threshold --class --lambda --hour --date --time --rules --set --out --report
+sced caps attachment-p [CASE] --congestion-component --shift-factor-threshold --class --system-lambda --hour --date
+    --time --contingencies --rules --set --out --report
 sced caps proposal --fip --rules --set --out --report
 sced caps discussion --fip --rules --set --out --report
 sced caps rank CASE --factors --hour --date --time --contingencies --rules --set --out --report
@@ -95,10 +93,10 @@ sced caps track SOURCES --case --shift-factors --resources --prices --fip --over
     --out --report
 dam run CASE --out --rules --set --contingencies --date --gap --time-limit --format --report
 dam explain CASE NAME --hour --rules --set --contingencies --date --gap --time-limit
-dam verify CASE RESULT_DIR --rules --set --contingencies --date --dam
+dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead
 dam simulate CASE --out --rules --set --contingencies --date --days --gap --time-limit --restart --format --report
 dam sweep CASE... --vary --out --rules --set --contingencies --date --gap --time-limit --report --workers --scheduler
-dam crr CASE --out --rules --set --contingencies --date --dam --report
+dam crr CASE --out --rules --set --contingencies --date --day-ahead --report
 """
 
 FILES = """
@@ -226,6 +224,93 @@ zonal/system.csv: settlement_interval time repeated_hour system_lambda load_mw u
 zonal/violations.csv: settlement_interval time repeated_hour kind name zone mw penalty
 """
 
+CAP_FILES = """
+attachment-p/figure_1.csv: shift_factor_difference offer_difference cap
+attachment-p/figure_2.csv: cap offer_difference least_impact mw_moved
+attachment-p/figure_3.csv: cap shift_factor_difference offer_difference
+attachment-p/moves.csv: resource lsl_mw hsl_mw mw_at_lambda up_mw down_mw
+attachment-p/rules.toml
+attachment-p/working.txt
+discussion/classes.csv: class offer shift_factor cap
+discussion/impacts.csv: cap offer_difference least_impact mw_moved
+discussion/rules.toml
+discussion/working.txt
+irol/constraints.csv: constraint branch contingency direction limit_mw cap competitive
+irol/methods.csv: method cap
+irol/stack.csv: resource shift_factor hsl_mw lsl_mw mitigated_offer_floor kind running_mw is_resource_h
+irol/working.txt
+proposal/classes.csv: class offer_difference impact cap
+proposal/impacts.csv: cap offer_difference least_impact mw_moved
+proposal/rules.toml
+proposal/working.txt
+rank/caps.csv: branch cap contingency direction
+rank/pairs.csv: branch direction contingency loading_pct score cap double_circuit contingency_kv contingency_n2
+    element_kv loading element_n2 competitive
+rank/working.txt
+track/caps.csv: branch cap contingency direction
+track/constraints.csv: constraint branch contingency direction limit_mw cap competitive
+track/history.csv: time repeated_hour constraint contingency element direction event cap resource_c resource_d reason
+track/net_margins.csv: date constraint contingency direction resource_d poc binding_intervals unpriced_intervals margin
+    net_margin
+track/reviews.csv: constraint contingency direction since due review
+track/tracked.csv: constraint contingency element direction unresolved_hours most_hours_in_window most_days_in_a_row
+    irresolvable net_margin highest_net_margin generic_cap cap
+track/working.txt
+"""
+
+# What a case's tables, a rule or an option add to FILES.
+FURTHER_FILES = """
+dam/NP4-188.csv: DeliveryDate HourEnding AncillaryType MCPC DSTFlag
+dam/NP4-190.csv: DeliveryDate HourEnding SettlementPoint SettlementPointPrice DSTFlag
+dam/NP4-191.csv: DeliveryDate HourEnding ConstraintID ConstraintName ContingencyName ConstraintLimit ConstraintValue
+    ViolationAmount ShadowPrice FromStation ToStation FromStationkV ToStationkV DeliveryTime DSTFlag
+dam/NP4-523.csv: DeliveryDate HourEnding SystemLambda DSTFlag
+dam/remedial_actions.csv: scheme contingency branch type element run_back_mw direction flow_mw limit_mw
+dam-simulate/competitiveness.csv: interval time repeated_hour constraint contingency element direction listed
+    competitive reason eci pivotal
+dam-simulate/filtered.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw reason
+    overloads
+dam-simulate/mitigation.csv: interval time repeated_hour resource reference_lmp mitigate offer_floor offer_cap changed
+dam-simulate/passed_on.csv: interval time repeated_hour constraint contingency element direction
+dam-simulate/remedial_actions.csv: interval time repeated_hour scheme contingency branch type element run_back_mw
+    direction flow_mw limit_mw
+sced/NP6-322.csv: SCEDTimeStamp RepeatedHourFlag CappedSystemLambda UncappedSystemLambda
+sced/NP6-332.csv: SCEDTimestamp RepeatedHourFlag ASType CappedMCPC UncappedMCPC
+sced/NP6-788.csv: SCEDTimestamp RepeatedHourFlag SettlementPoint LMP
+sced/NP6-86.csv: SCEDTimeStamp RepeatedHourFlag ConstraintID ConstraintName ContingencyName ShadowPrice MaxShadowPrice
+    Limit Value ViolatedMW FromStation ToStation FromStationkV ToStationkV CCTStatus
+sced/NP6-905.csv: DeliveryDate DeliveryHour DeliveryInterval SettlementPointName SettlementPointType
+    SettlementPointPrice DSTFlag
+sced/competitiveness.csv: constraint contingency element direction listed competitive reason eci pivotal
+sced/filtered.csv: constraint contingency element direction flow_mw limit_mw reason overloads
+sced/mitigation.csv: resource reference_lmp mitigate offer_floor offer_cap changed
+sced/offer_curves.csv: resource step mw price
+sced/passed_on.csv: constraint contingency element direction
+sced/proxy_as_offers.csv: resource service mw price
+sced/remedial_actions.csv: scheme contingency branch type element run_back_mw direction flow_mw limit_mw
+sced/step1_as_awards.csv: resource service mw
+sced/step1_as_prices.csv: service mcpc demand_mw awarded_mw capped_mcpc
+sced/step1_dispatch.csv: resource mw lmp bus on_line ldl_mw hdl_mw offer_price marginal cost emergency_mw soc_mwh
+    capped_lmp
+sced/step1_prices.csv: settlement_point type lmp energy congestion load_mw energised capped_lmp
+sced/step1_shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
+    true_flow_mw listed
+sced/step1_system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
+sced/summary.json: case contingencies cutoff_mismatch_mw date hour market objective rules solves status step1_objective
+    timings versions warnings
+sced-simulate/competitiveness.csv: interval time repeated_hour constraint contingency element direction listed
+    competitive reason eci pivotal
+sced-simulate/filtered.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw reason
+    overloads
+sced-simulate/mitigation.csv: interval time repeated_hour resource reference_lmp mitigate offer_floor offer_cap changed
+sced-simulate/passed_on.csv: interval time repeated_hour constraint contingency element direction
+sced-simulate/remedial_actions.csv: interval time repeated_hour scheme contingency branch type element run_back_mw
+    direction flow_mw limit_mw
+zonal/dispatch.csv: resource bus zone schedule_mw mw lmp
+zonal/overloads.csv: constraint contingency element direction flow_mw limit_mw violation_mw listed
+zonal/shift_factors.csv: constraint settlement_point shift_factor
+"""
+
 
 def lines(listing):
     return [" ".join(line.split()) for line in listing.replace("\n  ", " ").strip().splitlines()]
@@ -259,15 +344,50 @@ def written(folder):
     day = dam.run(case)
     day.write(folder / "dam")
     sced.run(case).write(folder / "sced")
-    dam.crr(case, day=day).write(folder / "crr")
+    dam.crr(case, day_ahead=day).write(folder / "crr")
     sced.zonal.run(zonal_case).write(folder / "zonal")
     sced.simulate(case, folder / "sced-simulate", intervals=3, track_caps=True)
     dam.simulate(case, folder / "dam-simulate")
     sced.sweep(case, {"voll": [9000]}, out=folder / "sced-sweep")
     dam.sweep(case, {"voll": [9000]}, out=folder / "dam-sweep")
-    sced.caps.resolving_caps("lesson-4", points=2).write(folder / "resolve")
+    sced.caps.resolve("lesson-4", points=2).write(folder / "resolve")
+    return listed(folder)
+
+
+def written_by_cap_methods(folder):
+    case = cases.load(CASE)
+    sced.caps.attachment_p(case=case).write(folder / "attachment-p")
+    sced.caps.proposal().write(folder / "proposal")
+    sced.caps.discussion().write(folder / "discussion")
+    sced.caps.rank(case).write(folder / "rank")
+    sced.caps.irol(cases.load("mini-texas"), 800, constraint="WEST_EXPORT").write(folder / "irol")
+    sced.caps.track(CASE.with_name("simulation"), case=case).write(folder / "track")
+    return listed(folder)
+
+
+def written_in_some_cases(folder):
+    scheme = {"scheme": ["S"], "contingency": "LOSE_L2", "branch": "L1", "type": "resource", "element": "WEST"}
+    case = cases.load(CASE, settings={"drap": True, "proxy_curves": True, "proxy_as_offers": True})
+    case = case.replace(resources=case.resources.assign(owner="ONE"), remedial_actions=scheme)
+    cases.save(case, saved := folder / "case.zip")
+    for kind, words in {
+        "sced": ["sced", "run", saved, "--format", "ercot"],
+        "dam": ["dam", "run", saved, "--format", "ercot"],
+        "sced-simulate": ["sced", "simulate", saved, "--intervals", "1"],
+        "dam-simulate": ["dam", "simulate", saved],
+        "zonal": ["sced", "zonal", CASE],
+    }.items():
+        CliRunner().invoke(
+            PROGRAMS[words[0]], [*map(str, words[1:]), "--out", str(folder / kind)], catch_exceptions=False
+        )
+    return [line for line in listed(folder) if line not in lines(FILES)]
+
+
+def listed(folder):
     for file in sorted(folder.glob("*/[!.]*")):
-        if file.suffix == ".csv":
+        if file.suffix in (".toml", ".txt"):
+            yield f"{file.parent.name}/{file.name}"
+        elif file.suffix == ".csv":
             yield f"{file.parent.name}/{file.name}: {file.read_text('utf-8').splitlines()[0].replace(',', ' ')}"
         elif file.suffix == ".json":
             yield f"{file.parent.name}/{file.name}: {' '.join(sorted(json.loads(file.read_bytes())))}"
@@ -284,6 +404,20 @@ def test_the_commands_and_their_options():
 
 def test_the_result_files_and_their_columns(tmp_path):
     assert list(written(tmp_path)) == lines(FILES)
+
+
+def test_the_files_of_the_cap_methods(tmp_path):
+    assert list(written_by_cap_methods(tmp_path)) == lines(CAP_FILES)
+
+
+def test_the_files_that_only_some_cases_and_options_give(tmp_path):
+    assert written_in_some_cases(tmp_path) == lines(FURTHER_FILES)
+
+
+def test_the_tables_of_a_comparison():
+    comparison = sced.compare(*[CASE.with_name("sced-result")] * 2)
+    assert " ".join(comparison.differences) == "quantity name time repeated_hour a b difference"
+    assert " ".join(comparison.one_sided) == "quantity side name"
 
 
 @pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.__name__)

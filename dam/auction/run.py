@@ -26,14 +26,14 @@ from sced.clearing.ties import SAME_PRICE, Tied, share_ties
 _CRR = ["source", "sink", "type", "mw"]
 
 
-def crr(case: Case, *, day: Outcome | str | Path | None = None) -> Outcome:
+def crr(case: Case, *, day_ahead: Outcome | str | Path | None = None) -> Outcome:
     """Clear the case's `crr_bids` on top of its `crr_holdings`. Prices and revenue are for one hour of the CRRs' term.
 
-    The result has `awards`, `shadow_prices` and `prices`. With `day`, a DAM result or its folder, it has `payouts` too.
+    The result has `awards`, `shadow_prices` and `prices`. `day_ahead`, a DAM result or its folder, adds `payouts`.
     """
     _check(case)
     paths = pd.concat([case.crr_bids, case.crr_holdings])
-    day_ahead = None if day is None else read_day(day, [*paths.source, *paths.sink])
+    day = None if day_ahead is None else read_day(day_ahead, [*paths.source, *paths.sink])
     started, market = time.perf_counter(), Clearing(case, [ALL_HOURS])
     book = add_book(market)
     problem = Problem(market, Offers(market), Balance([], [], []), Feasibility(market, book.options))
@@ -51,9 +51,9 @@ def crr(case: Case, *, day: Outcome | str | Path | None = None) -> Outcome:
     tables["prices"] = shared["prices"].drop(columns=["hour", "load_mw"])
     net = awards.assign(crr=awards.bid, mw=awards.mw * book.bids.sign)
     totals = {"revenue": float(net.mw @ net.price), "timings": {"total_s": time.perf_counter() - started}}
-    if day_ahead is not None:
+    if day is not None:
         crrs = pd.concat([book.holdings.assign(held=True), net[net.mw != 0].assign(held=False)], ignore_index=True)
-        tables["payouts"], settled = payouts(crrs[["crr", "held", *_CRR]], day_ahead)
+        tables["payouts"], settled = payouts(crrs[["crr", "held", *_CRR]], day)
         totals |= settled
     if len(case.remedial_actions):
         market.warnings.append("the auction counts on no Remedial Action Scheme: remedial_actions is left out")

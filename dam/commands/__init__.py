@@ -7,7 +7,10 @@ from sced.commands.program import execute, program, with_commands
 
 
 def application() -> typer.Typer:
-    app = program("ERCOT's forward markets: the Day-Ahead Market and the CRR auction.")
+    app = program(
+        "ERCOT's forward markets: the Day-Ahead Market and the CRR auction.",
+        "Start with `dam run`. `sced cases`, `check`, `convert`, `rules` and `compare` serve these markets too.",
+    )
     with_commands(app, run.run, explain.explain, verify.verify, simulate.simulate, sweep.sweep, crr.crr)
     return app
 

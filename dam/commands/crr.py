@@ -14,7 +14,9 @@ from sced.commands.terminal import CONSTRAINT_HEADERS, say, show_table
 if TYPE_CHECKING:
     from sced.clearing.outcome import Outcome
 
-Day = Annotated[Path | None, typer.Option("--dam", metavar="DAY_DIR", help="A result of `dam run` to pay the CRRs at.")]
+DayAhead = Annotated[
+    Path | None, typer.Option("--day-ahead", metavar="DIR", help="A result of `dam run` to pay the CRRs at.")
+]
 
 
 def crr(
@@ -24,19 +26,18 @@ def crr(
     settings: options.Settings = None,
     contingencies: options.Contingencies = None,
     date: options.Date = None,
-    day: Day = None,
+    day_ahead: DayAhead = None,
     report: options.Report = None,
 ) -> None:
     """Auction CRRs: awards, clearing prices and revenue, and payouts at a day's prices."""
     import cases
     import dam
 
-    if out and day and out.resolve() == day.resolve():
-        raise cases.InputError(cases.Fault("would replace the result that --dam reads; give another folder", "--out"))
+    if out and day_ahead and out.resolve() == day_ahead.resolve():
+        raise cases.InputError(cases.Fault("would replace the result in --day-ahead; give another folder", "--out"))
     output = Output(out, report=report)
-    result = dam.crr(options.open_case(case, rules, settings, contingencies, date), day=day)
-    output.deliver(result)
-    _show(result)
+    result = dam.crr(options.open_case(case, rules, settings, contingencies, date), day_ahead=day_ahead)
+    output.deliver(result, _show)
 
 
 def _show(result: "Outcome") -> None:

@@ -27,5 +27,4 @@ def run(
     opened = options.open_case(case, rules, settings, contingencies, date)
     left_s = None if time_limit is None else max(time_limit - (time.perf_counter() - started), 0)
     result = clear(opened, gap=gap, time_limit=left_s, progress=show_progress)
-    output.deliver(result)
-    show_day(result)
+    output.deliver(result, show_day)

@@ -32,7 +32,7 @@ def simulate(
     from dam.two_settlement import run
     from sced.commands.output import Output
 
-    Output(out, layout, report)
+    output = Output(out, layout, report)
     opened = options.open_case(case, rules, settings, contingencies, date, days=days or 1)
     with sequence.resumable(out):
         result = run.simulate(
@@ -46,6 +46,7 @@ def simulate(
     sequence.show_constraints(result)
     _show_settlement(result)
     sequence.write_report(result, opened, report)
+    output.announce()
 
 
 def _show_days(result: "Simulation") -> None:

@@ -1,6 +1,6 @@
 """`dam verify`."""
 
-from dam.commands.crr import Day
+from dam.commands.crr import DayAhead
 from sced.commands import options
 from sced.commands.verify import ResultDir, open_as_cleared, show_proof
 
@@ -12,7 +12,7 @@ def verify(
     settings: options.Settings = None,
     contingencies: options.Contingencies = None,
     date: options.Date = None,
-    day: Day = None,
+    day_ahead: DayAhead = None,
 ) -> None:
     """Prove a result of `dam run` or `dam crr`. Options not given come from its summary.json."""
     import dam
@@ -22,4 +22,4 @@ def verify(
     if reported.summary.get("market") != "crr":
         reported.expect_market("dam")
     opened = open_as_cleared(case, reported.summary, rules, settings, contingencies, date)
-    show_proof(dam.verify(opened, result, day=day))
+    show_proof(dam.verify(opened, result, day_ahead=day_ahead))

@@ -24,11 +24,11 @@ def check_payouts(proof: Proof, reported: Reported, points: Points, crrs: pd.Dat
     right = reported.summary.get("covered") == (payout.sum() <= rent) or abs(payout.sum() - rent) <= DOLLARS
     proof.require(right, "summary.json: `covered` disagrees with the payouts and the congestion rent")
     if day is None:
-        proof.checked.append("the MW and the total of the payouts, but not each amount: give --dam for that")
+        proof.checked.append("the MW and the total of the payouts, but not each amount: give --day-ahead for that")
         return
     priced = Reported(day)
     if priced.summary.get("market") != "dam":
-        raise InputError(Fault("give the result of `dam run` that the CRRs were paid at", "--dam"))
+        raise InputError(Fault("give the result of `dam run` that the CRRs were paid at", "--day-ahead"))
     proof.all_equal(lambda i: f"the payout of {names[i][0]}", payout, _payouts(priced, points, crrs), DOLLARS)
     proof.equal("the congestion rent", rent, priced.number("congestion_rent"), DOLLARS)
     proof.checked.append(f"the payouts of {len(crrs):,} CRRs, at the day's prices as reported")

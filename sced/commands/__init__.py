@@ -21,7 +21,10 @@ from sced.commands.program import execute, program, with_commands
 
 
 def application() -> typer.Typer:
-    app = program("ERCOT's real-time market: Security-Constrained Economic Dispatch and its prices.")
+    app = program(
+        "ERCOT's real-time market: Security-Constrained Economic Dispatch and its prices.",
+        "Start with `sced run`. The Day-Ahead Market and the CRR auction are under `dam`.",
+    )
     with_commands(
         app,
         run.run,

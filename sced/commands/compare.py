@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sced.amounts import dollars
-from sced.commands import terminal
+from sced.commands import options, terminal
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +27,7 @@ def compare(
     from cases.files.atomic import write_file
     from sced.comparison.matching import compare as side_by_side
 
+    options.refuse_file_name(out, "--out writes CSV text; give a name that ends in .csv", (".xlsx", ".zip", ".html"))
     comparison = side_by_side(a, b)
     if out:
         write_file(out, comparison.differences)

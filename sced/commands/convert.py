@@ -23,6 +23,7 @@ def convert(
     """Write any input as a save case to edit: a folder of CSV tables, a zip or a workbook."""
     import cases
 
+    options.refuse_file_name(destination, "a case has several tables; give a folder, an .xlsx or a .zip", (".csv",))
     if Path(source).exists() and destination.exists() and destination.samefile(source):
         raise cases.InputError(cases.Fault("this is the source; choose another name", str(destination)))
     case = options.open_case(source, preset, settings, contingencies, date, time)

@@ -17,8 +17,24 @@ class Layout(StrEnum):
     ercot = "ercot"
 
 
+def refuse_file_name(path: Path | None, cause: str, suffixes: tuple[str, ...]) -> None:
+    """A new folder or file must not bear the name of a kind of file that it is not."""
+    if path and path.suffix.lower() in suffixes and not path.is_dir():
+        from cases import Fault, InputError
+
+        raise InputError(Fault(cause, str(path)))
+
+
+def _folder(path: Path | None) -> Path | None:
+    cause = "--out is a folder of CSV files; give a name with no extension"
+    refuse_file_name(path, cause, (".csv", ".xlsx", ".zip", ".html"))
+    return path
+
+
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A bundled name, a save case, or any file we import.")]
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the result files here.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Write the result files here.", callback=_folder)
+]
 Format = Annotated[Layout, typer.Option("--format", help="With --out: `ercot` adds files in ERCOT's report layouts.")]
 Report = Annotated[
     Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report that opens offline.")
@@ -27,7 +43,8 @@ Preset = Annotated[
     str | None, typer.Option("--rules", metavar="NAME_OR_FILE", help="A preset or a TOML file. Default: today's rules.")
 ]
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One rule, such as caps.base_case=4000.")
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="One rule, such as caps.base_case=4000; see `sced rules`."),
 ]
 Contingencies = Annotated[
     str | None, typer.Option("--contingencies", metavar="none|n-1|FILE", help="Default: the case's own list.")
@@ -41,7 +58,9 @@ Time = Annotated[
     typer.Option("--time", metavar="TIME", help="The SCED run to take from ERCOT's reports, such as 14:05."),
 ]
 Hour = Annotated[int | None, typer.Option("--hour", metavar="H", help="The hour of the case, from 1.")]
-Gap = Annotated[float, typer.Option("--gap", min=0, help="Stop at this (objective - bound) / abs(objective).")]
+Gap = Annotated[
+    float, typer.Option("--gap", min=0, help="Stop at this (objective - bound) / abs(objective); 0.01 is 1%.")
+]
 TimeLimit = Annotated[float | None, typer.Option("--time-limit", min=0, help="Seconds for the whole run.")]
 
 

@@ -1,14 +1,17 @@
 """Where a command's result goes: warnings, result files and the report."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from sced.commands.options import Layout
-from sced.commands.terminal import warn
+from sced.commands.terminal import say, warn
 
 if TYPE_CHECKING:
     from sced.clearing.outcome import Outcome
+
+Cleared = TypeVar("Cleared", bound="Outcome")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,8 @@ class Output:
 
             check_report(self.report)
 
-    def deliver(self, result: "Outcome") -> None:
+    def deliver(self, result: Cleared, show: Callable[[Cleared], None]) -> None:
+        """The files come first, so that a closed pipe does not lose them."""
         warn(result.warnings)
         if self.folder and self.layout == Layout.ercot:
             from sced.report.ercot_layouts import ercot_files
@@ -44,3 +48,10 @@ class Output:
             from sced.report.html import write_report
 
             write_report(result, self.report)
+        show(result)
+        self.announce()
+
+    def announce(self) -> None:
+        places = {"the result files": self.folder, "the report": self.report}
+        if written := [f"{what} to {path}" for what, path in places.items() if path]:
+            say(f"\nWrote {' and '.join(written)}")

@@ -12,9 +12,16 @@ from sced.commands.terminal import BAD_INPUT, NOT_SOLVED, progress, say
 from sced.errors import SolveError
 
 
-def program(summary: str) -> typer.Typer:
+def program(summary: str, epilog: str) -> typer.Typer:
     """An application that has no subcommands yet."""
-    app = typer.Typer(help=summary, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        help=summary,
+        epilog=epilog,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
     show = typer.Option("--version", help="Print the version and exit.", is_eager=True, callback=_show_version)
 
     @app.callback()

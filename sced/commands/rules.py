@@ -3,6 +3,7 @@
 import json
 import textwrap
 from itertools import groupby
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,9 +17,12 @@ def rules(
     settings: options.Settings = None,
 ) -> None:
     """Print the rules in force with their sources, as TOML that --rules reads back."""
+    from cases import InputError
     from cases.rule_sources import rule_sources
     from cases.rules import DEFAULT_PRESET, check_settings, default_rules, load_rules, preset_names
 
+    if name in preset_names() and not Path(name).exists():
+        raise InputError(f"{name} is a preset and not a case: write --rules {name}")
     given, beneath = check_settings(options.parse_settings(settings)), load_rules(preset or DEFAULT_PRESET)
     in_force = options.open_case(name, preset, settings).rules if name else {**beneath, **given}
     terminal.say(f"# Presets: {', '.join(preset_names())}")

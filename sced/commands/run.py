@@ -22,5 +22,4 @@ def run(
 
     output = Output(out, layout, report)
     result = sced.run(options.open_case(case, rules, settings, contingencies, date, time), hour)
-    output.deliver(result)
-    show_sced(result)
+    output.deliver(result, show_sced)

@@ -51,7 +51,7 @@ def simulate(
     from sced.commands.output import Output
     from sced.sequence import run
 
-    Output(out, layout, report)
+    output = Output(out, layout, report)
     opened = options.open_case(case, rules, settings, contingencies, date, days=days or 1)
     with resumable(out):
         result = run.simulate(
@@ -66,6 +66,7 @@ def simulate(
     if track_caps:
         _show_caps(result.cap_history)
     write_report(result, opened, report)
+    output.announce()
 
 
 @contextmanager

@@ -27,7 +27,7 @@ def verify(
     date: options.Date = None,
     time: options.Time = None,
 ) -> None:
-    """Prove a result with fresh power flows. Options that are not given are taken from its summary.json."""
+    """Prove a result with fresh power flows. Options not given come from its summary.json."""
     import sced
     from sced.clearing.reported import Reported
 

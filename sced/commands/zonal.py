@@ -36,7 +36,10 @@ def zonal(
 
     output = Output(out)
     result = run(options.open_case(case, rules, settings, contingencies, date, time), hour)
-    output.deliver(result)
+    output.deliver(result, _show)
+
+
+def _show(result: "Outcome") -> None:
     reduced = ", reduced to its zones" * result.summary["reduced"]
     say(f"Zonal market (ERCOT's design before December 2010): {result.case.name}{reduced}")
     if "system" in result.tables:

@@ -31,8 +31,8 @@ def auction(bids, held=None, **changes):
 
 
 def clear(case, day=None):
-    result = dam.crr(case, day=day)
-    assert dam.verify(case, result, day=day).faults == []
+    result = dam.crr(case, day_ahead=day)
+    assert dam.verify(case, result, day_ahead=day).faults == []
     return result
 
 
@@ -230,9 +230,9 @@ def test_payouts_need_a_day_ahead_result_with_every_price():
     case = auction("PATH,A,C,10,1")
     day = dam.run(case)
     with pytest.raises(cases.InputError, match="dam run"):
-        dam.crr(case, day=dam.crr(case))
+        dam.crr(case, day_ahead=dam.crr(case))
     with pytest.raises(cases.InputError, match="no price for C"):
-        dam.crr(case, day=copy_of(day, prices=day.prices.query("settlement_point != 'C' or hour == 1")))
+        dam.crr(case, day_ahead=copy_of(day, prices=day.prices.query("settlement_point != 'C' or hour == 1")))
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -274,14 +274,14 @@ def test_congestion_rent_covers_the_payouts_when_no_limit_is_violated():
 )
 def test_verify_rejects_a_wrong_auction(paid, table, where, values, words):
     case, day, result = paid
-    assert_rejected(dam.verify(case, altered(result, table, where, **values), day=day), *words)
+    assert_rejected(dam.verify(case, altered(result, table, where, **values), day_ahead=day), *words)
 
 
 @pytest.fixture(scope="module")
 def paid():
     case = paid_case()
     day = dam.run(case)
-    return case, day, dam.crr(case, day=day)
+    return case, day, dam.crr(case, day_ahead=day)
 
 
 def test_verify_finds_the_overloads_of_an_auction_that_left_out_the_contingencies():
@@ -300,10 +300,10 @@ def test_the_commands_write_report_and_prove_an_auction(paid, tmp_path):
     case, day, _ = paid
     cases.save(case, tmp_path / "case")
     day.write(tmp_path / "day")
-    run = command("dam", "crr", "case", "--dam", "day", "--out", "crr", "--report", "crr.html", cwd=tmp_path)
+    run = command("dam", "crr", "case", "--day-ahead", "day", "--out", "crr", "--report", "crr.html", cwd=tmp_path)
     assert "Congestion rent of $9,000.00 covers payouts of $4,500.00" in run.stdout
     assert "SALE" in (tmp_path / "crr.html").read_text(encoding="utf-8")
-    proof = command("dam", "verify", "case", "crr", "--dam", "day", cwd=tmp_path)
+    proof = command("dam", "verify", "case", "crr", "--day-ahead", "day", cwd=tmp_path)
     assert (proof.returncode, "payouts of 4 CRRs" in proof.stdout) == (0, True)
 
 

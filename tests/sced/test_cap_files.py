@@ -16,6 +16,9 @@ from cases.files.regular import read_regular
 from cases.files.tables import read_table
 from cases.importers.ercot.constraints import NP6_86
 from sced import caps
+from sced.caps.tracking.history import History
+from sced.caps.tracking.run import read_history
+from sced.caps.tracking.tracker import Tracker
 from sced.commands import application
 from sced.extras import require
 from sced.report.charts import label
@@ -164,11 +167,11 @@ def test_a_simulation_obeys_the_new_cap_and_its_saved_results_give_the_same_hist
         resources="resource,bus,hsl_mw,mitigated_offer_cap | CHEAP,A,500,20 | LOCAL,B,50,1250",
         offers=flat_offers(CHEAP=10, LOCAL=40),
     )
-    tracker, saved = caps.Tracker(case), {"shadow_prices": [], "shift_factors": []}
+    tracker, saved = Tracker(case), {"shadow_prices": [], "shift_factors": []}
     for start in pd.date_range("2026-06-01", periods=3, freq="5min"):
         result = sced.run(tracker.apply(case))
         frames = {name: getattr(result, name).assign(time=start.isoformat(), repeated_hour=False) for name in saved}
-        tracker.advance(caps.History.from_results(**frames, interval_min=5))
+        tracker.advance(History.from_results(**frames, interval_min=5))
         for name, frame in frames.items():
             saved[name].append(frame)
     assert pd.concat(saved["shadow_prices"]).shadow_price.tolist() == approx([5251, 5251, 1250 / 0.5])
@@ -176,8 +179,8 @@ def test_a_simulation_obeys_the_new_cap_and_its_saved_results_give_the_same_hist
         pd.concat(frames).to_csv(tmp_path / f"{name}.csv", index=False)
     write(tmp_path / "summary.json", json.dumps({"rules": {"irresolvable.total_hours": 0.1}}))
     pd.testing.assert_frame_equal(caps.track(tmp_path, case=case).history, tracker.tables()["history"])
-    resumed = caps.Tracker(case)
-    resumed.advance(caps.read_history(tmp_path))
+    resumed = Tracker(case)
+    resumed.advance(read_history(tmp_path))
     assert resumed.caps().to_numpy().tolist() == [["L", approx(2500), "", "reverse"]]
 
 
@@ -195,7 +198,11 @@ def test_the_installed_command_prints_and_writes_the_history(ercot, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "printed", "written"),
     [
-        ("attachment-p mini-texas --component 100 --threshold 0.05", "100.00 / 0.05 = $2,000.00", "moves.csv"),
+        (
+            "attachment-p mini-texas --congestion-component 100 --shift-factor-threshold 0.05",
+            "100.00 / 0.05 = $2,000.00",
+            "moves.csv",
+        ),
         ("proposal", "0.006 (178 MW)", "rules.toml"),
         ("discussion --fip 3.5", "56.00 / 0.02 = $2,800.00", "rules.toml"),
         ("rank mini-texas", "Cap = 3,000 + 7,000", "caps.csv"),

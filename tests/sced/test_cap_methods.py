@@ -186,7 +186,7 @@ IROL = pd.DataFrame(
     ],
 )
 def test_resource_h_takes_the_sum_to_the_frequency_bias_and_sets_cap_b(bias, resource, floor, shift_factor):
-    study = caps.irol_cap(IROL, bias)
+    study = caps.irol(IROL, bias)
     assert study.stack.resource[study.stack.is_resource_h].tolist() == [resource]
     assert study.methods.cap.tolist() == approx([5251, (11_052.01 - floor) / shift_factor])
     assert ("falls short" in study.working[1]) == (bias > 1000)
@@ -194,12 +194,12 @@ def test_resource_h_takes_the_sum_to_the_frequency_bias_and_sets_cap_b(bias, res
 
 def test_cap_b_needs_a_bias_a_resource_at_ten_percent_and_its_floor():
     with pytest.raises(InputError, match="must not be 0"):
-        caps.irol_cap(IROL, 0)
+        caps.irol(IROL, 0)
     with pytest.raises(InputError, match="no Resource H"):
-        caps.irol_cap(IROL[4:], 800)
+        caps.irol(IROL[4:], 800)
     with pytest.raises(InputError, match=r"GAS.*mitigated_offer_floor"):
-        caps.irol_cap(IROL.assign(kind=""), 1000 + 800 - 1)
-    assert caps.irol_cap(IROL.assign(mitigated_offer_floor=-7.99), 400).methods.cap[1] == approx(11_060 / 0.5)
+        caps.irol(IROL.assign(kind=""), 1000 + 800 - 1)
+    assert caps.irol(IROL.assign(mitigated_offer_floor=-7.99), 400).methods.cap[1] == approx(11_060 / 0.5)
 
 
 def test_cap_b_of_a_listed_interface_takes_its_shift_factors_from_the_network():
@@ -211,6 +211,6 @@ def test_cap_b_of_a_listed_interface_takes_its_shift_factors_from_the_network():
         constraints="constraint,limit_mw | OTHER,500 | WESTEX,200",
         interfaces="constraint,branch,weight | OTHER,L,-1 | WESTEX,L,1",
     )
-    listed = caps.irol_cap(case, 800, constraint="WESTEX").constraints.set_index("constraint").cap
+    listed = caps.irol(case, 800, constraint="WESTEX").constraints.set_index("constraint").cap
     assert listed["WESTEX"] == approx((11_052.01 + 100) / 0.75)
     assert pd.isna(listed["OTHER"])

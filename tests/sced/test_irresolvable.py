@@ -11,7 +11,8 @@ from support import make_case
 
 from cases import InputError, clock
 from cases.rules import Rules, default_rules
-from sced.caps import History, Tracker
+from sced.caps.tracking.history import History
+from sced.caps.tracking.tracker import Tracker
 
 RESOURCES = pd.DataFrame({"resource": ["C", "D", "WEAK", "LOADS"], "mitigated_offer_cap": [120.0, 50, 900, 900]})
 RESOURCES["kind"] = ""

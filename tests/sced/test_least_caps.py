@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import cases
 import sced
 from cases import InputError
-from sced.caps import resolving_caps
+from sced.caps import resolve
 from sced.commands import application
 
 LOW = {"caps.base_case": 10, "caps.from_100kv": 10, "caps.above_200kv": 10}
@@ -37,14 +37,14 @@ def violation_at(case, branch, cap):
 
 
 def only(case, **options):
-    (row,) = resolving_caps(case, **{"points": 0} | options).constraints.itertuples()
+    (row,) = resolve(case, **{"points": 0} | options).least_caps.itertuples()
     assert row.error == ""
     return row
 
 
 def test_the_least_cap_is_the_cost_of_the_last_mw_of_relief_and_the_curve_steps_at_each_offer():
-    result = resolving_caps(pocket())
-    (row,) = result.constraints.itertuples()
+    result = resolve(pocket())
+    (row,) = result.least_caps.itertuples()
     assert (row.violation_mw, row.least_cap, row.unrelievable_mw) == pytest.approx((40, 280, 0))
     curve = result.curves.set_index("cap").violation_mw
     assert (curve[79.99], curve[80.01], curve[279.8], curve[280.2]) == pytest.approx((40, 15, 15, 0))
@@ -52,11 +52,11 @@ def test_the_least_cap_is_the_cost_of_the_last_mw_of_relief_and_the_curve_steps_
 
 
 def test_it_names_the_resources_that_move_and_what_prices_do():
-    result = resolving_caps(pocket(), points=0)
+    result = resolve(pocket(), points=0)
     assert result.moves.resource.tolist() == ["CHEAP", "NEAR", "FAR"]
     assert result.moves.mw_change.tolist() == pytest.approx([-40, 25, 15])
     assert result.moves.shift_factor.tolist() == pytest.approx([1, 0, 0])
-    assert result.prices[["lmp_before", "lmp_after"]].to_numpy().ravel() == pytest.approx([20, 20, 30, 300])
+    assert result.price_changes[["lmp_before", "lmp_after"]].to_numpy().ravel() == pytest.approx([20, 20, 30, 300])
 
 
 def test_relief_that_ends_exactly_at_the_limit_needs_no_more_than_its_own_cost():
@@ -70,8 +70,8 @@ def test_on_a_sloped_offer_it_is_the_price_at_the_mw_needed():
 
 
 def test_leaving_load_unserved_is_no_relief():
-    result = resolving_caps(pocket(far_mw=5))
-    (row,) = result.constraints.itertuples()
+    result = resolve(pocket(far_mw=5))
+    (row,) = result.least_caps.itertuples()
     assert math.isnan(row.least_cap)
     assert row.least_cap_by_imbalance == pytest.approx(11_052.01 - 20)
     assert (row.unrelievable_mw, row.cap_after, row.imbalance_mw_after) == pytest.approx((10, 280.01, 0))
@@ -98,8 +98,8 @@ def test_a_branch_is_resolved_only_under_all_its_contingencies_whatever_caps_the
 )
 def test_a_new_cap_replaces_that_of_an_operators_mark_but_an_exclusion_stays(action, least):
     case = pocket(**THREE_LINES, operator_actions=f"constraint,contingency,action,percent | {action}")
-    found = resolving_caps(case, points=0, settings={"caps.cascading": 20})
-    assert found.constraints.least_cap.tolist() == pytest.approx(least)
+    found = resolve(case, points=0, settings={"caps.cascading": 20})
+    assert found.least_caps.least_cap.tolist() == pytest.approx(least)
 
 
 def test_a_branch_held_below_its_rating_under_one_contingency_is_resolved_to_that_limit():
@@ -109,7 +109,7 @@ def test_a_branch_held_below_its_rating_under_one_contingency_is_resolved_to_tha
 
 def test_a_listed_constraint_has_its_own_least_cap_and_the_cap_of_another_helps():
     case = pocket(constraints="constraint,limit_mw,cap | GTC,55,5", interfaces="constraint,branch | GTC,AB")
-    rows = resolving_caps(case, points=0).constraints.set_index("constraint")
+    rows = resolve(case, points=0).least_caps.set_index("constraint")
     assert rows.least_cap.to_dict() == pytest.approx({"GTC": 280, "AB": 280 - 5})
     assert rows["class"].to_dict() == {"GTC": "generic", "AB": "base_case"}
 
@@ -117,7 +117,7 @@ def test_a_listed_constraint_has_its_own_least_cap_and_the_cap_of_another_helps(
 def test_over_many_cases_each_cap_resolves_a_share_of_each_voltage_class():
     many = [pocket(far=far, **THREE_LINES) for far in (120, 220)]
     many += [pocket(far_mw=0, **THREE_LINES), pocket(kv=345, **THREE_LINES), pocket(buses="bus | A | B")]
-    shares = resolving_caps(many, points=0).shares.round(3)
+    shares = resolve(many, points=0).shares.round(3)
     assert shares.to_numpy().tolist() == [
         ["above_200kv", 10, 1, 0, 0],
         ["above_200kv", 420, 1, 1, 1],
@@ -135,7 +135,7 @@ def test_on_texas2000_a_dollar_above_the_least_cap_resolves_and_a_dollar_below_d
 
 def test_a_name_that_is_not_violated_is_refused_with_those_that_are():
     with pytest.raises(InputError, match="violated ones are: AB"):
-        resolving_caps(pocket(), constraints=["BA"])
+        resolve(pocket(), constraints=["BA"])
 
 
 @pytest.mark.parametrize(("names", "status", "least"), [(["a", "b", "absent"], 1, [280]), (["mini-texas"], 0, [])])

@@ -34,9 +34,9 @@ _COLUMNS = [column.name for column in RESOURCES.columns]
 _ROUNDING = 1e-9
 
 
-def irol_cap(
+def irol(
     source: Case | pd.DataFrame | str | Path,
-    frequency_bias_mw: float,
+    frequency_bias: float,
     *,
     constraint: str | None = None,
     rules: Mapping[str, Any] | str | Path | None = None,
@@ -45,21 +45,21 @@ def irol_cap(
 
     `source` is a case that lists `constraint`, or a table of resources. The bias is in MW per 0.1 Hz, of either sign.
     """
-    check_finite("frequency bias", frequency_bias_mw)
-    if not frequency_bias_mw:
+    check_finite("frequency bias", frequency_bias)
+    if not frequency_bias:
         raise InputError(Fault("must not be 0: give ERCOT's bias in MW per 0.1 Hz", identifier="frequency bias"))
     in_force = method_rules(source.rules if isinstance(source, Case) and rules is None else rules, {})
     warnings: list[str] = []
-    stack = _stack(_resources(source, constraint, warnings), abs(frequency_bias_mw), in_force)
+    stack = _stack(_resources(source, constraint, warnings), abs(frequency_bias), in_force)
     h, penalty = stack[stack.is_resource_h].iloc[0], under_generation_price(in_force)
     if np.isnan(h.mitigated_offer_floor):
         raise InputError(Fault("this is Resource H: give it a kind or a mitigated_offer_floor", identifier=h.resource))
     cap = cap_needed(penalty - h.mitigated_offer_floor, h.shift_factor)
-    reached = "reaches" if h.running_mw >= abs(frequency_bias_mw) - _ROUNDING else "falls short of"
+    reached = "reaches" if h.running_mw >= abs(frequency_bias) - _ROUNDING else "falls short of"
     working = [
         f"A = the generic cap = ${generic_cap(in_force):,.2f}/MW",
         f"Resource H is {h.resource}: down to it, HSL - LSL sums to {h.running_mw:,.1f} MW, "
-        f"which {reached} the bias of {abs(frequency_bias_mw):,.1f} MW",
+        f"which {reached} the bias of {abs(frequency_bias):,.1f} MW",
         f"B = ({penalty:,.2f} - ({h.mitigated_offer_floor:,.2f})) / {h.shift_factor:.6g} = ${cap:,.2f}/MW",
     ]
     tables = {"methods": pd.DataFrame({"method": ["A", "B"], "cap": [generic_cap(in_force), cap]}), "stack": stack}

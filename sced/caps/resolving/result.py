@@ -27,21 +27,21 @@ _DETAILS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Resolution(Findings):
-    """`constraints` has a row for each violated constraint, and one with an `error` for each case that failed."""
+    """`least_caps` has a row for each violated constraint, and one with an `error` for each case that failed."""
 
     FILES: ClassVar = {
-        "constraints": "least_caps.csv",
+        "least_caps": "least_caps.csv",
         "curves": "curves.csv",
         "moves": "moves.csv",
-        "prices": "price_changes.csv",
+        "price_changes": "price_changes.csv",
         "shares": "shares.csv",
     }
     PAGE: ClassVar = "least_caps.html"
 
-    constraints: pd.DataFrame
+    least_caps: pd.DataFrame
     curves: pd.DataFrame
     moves: pd.DataFrame
-    prices: pd.DataFrame
+    price_changes: pd.DataFrame
     shares: pd.DataFrame
     summary: dict[str, Any]
 
@@ -51,9 +51,9 @@ class Resolution(Findings):
     def _page(self) -> Page:
         charts = [_curve_figure(self), _share_figure(self)] if len(self.curves) else ["No violation to resolve."]
         tables = [
-            Table("Least caps", self.constraints, folded=False),
+            Table("Least caps", self.least_caps, folded=False),
             Table("Resources that move", self.moves),
-            Table("Prices", self.prices),
+            Table("Prices", self.price_changes),
             Table("Share resolved", self.shares),
         ]
         facts = {name.capitalize(): f"{self.summary[name]:,}" for name in ("cases", "violated", "resolvable", "failed")}
@@ -105,7 +105,7 @@ def _cap_figure(title: str, note: str, y_title: str, caps: pd.Series) -> Any:
 
 
 def _curve_figure(resolution: Resolution) -> Any:
-    solved = resolution.constraints[resolution.constraints.error == ""]
+    solved = resolution.least_caps[resolution.least_caps.error == ""]
     shown = solved.nlargest(MOST_LINES, "violation_mw")
     note = "Each point is a run. A diamond is today's cap, and a cross is where SCED gives up more power balance."
     note += f" These are the {len(shown)} most violated of {len(solved):,}." if len(shown) < len(solved) else ""

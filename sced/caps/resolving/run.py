@@ -30,7 +30,7 @@ class _Found(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def resolving_caps(
+def resolve(
     cases: Source | Iterable[Source],
     *,
     constraints: Collection[str] = (),
@@ -49,10 +49,12 @@ def resolving_caps(
     take. The other arguments are those of `sced.sweep`.
     """
     sources = Sources(cases, rules, settings, contingencies)
-    return resolve(sources, constraints, points, hour, Workers(workers, scheduler, progress))
+    return resolve_all(sources, constraints, points, hour, Workers(workers, scheduler, progress))
 
 
-def resolve(sources: Sources, wanted: Collection[str], points: int, hour: int | None, workers: Workers) -> Resolution:
+def resolve_all(
+    sources: Sources, wanted: Collection[str], points: int, hour: int | None, workers: Workers
+) -> Resolution:
     wanted = [wanted] if isinstance(wanted, str) else wanted
     found, failed = _clear_all(sources, hour, workers)
     violated = {

@@ -18,18 +18,19 @@ _SHOWN_IMPACTS = (0.01, 0.02, 0.1, 0.5, 0.6)
 
 def attachment_p(
     case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="Also show how far its units move.")] = None,
-    component: Annotated[float | None, typer.Option(help="Largest congestion component, $/MWh. Default: 500.")] = None,
-    threshold: Annotated[float | None, typer.Option(help="Shift factor efficiency threshold. Default: 0.1.")] = None,
+    congestion_component: Annotated[float | None, typer.Option(help="The largest, in $/MWh. Default: 500.")] = None,
+    shift_factor_threshold: Annotated[float | None, typer.Option(help="As a fraction. Default: 0.1.")] = None,
     classes: Annotated[
         list[str] | None,
         typer.Option("--class", help="Set only this cap: base_case, above_200kv, from_100kv or below_100kv."),
     ] = None,
     system_lambda: Annotated[
-        float | None, typer.Option("--lambda", help="The price that units move from. Default: the case's.")
+        float | None, typer.Option(help="The price that units move from. Default: the case's.")
     ] = None,
     hour: options.Hour = None,
     date: options.Date = None,
     time: options.Time = None,
+    contingencies: options.Contingencies = None,
     preset: options.Preset = None,
     settings: options.Settings = None,
     out: options.Out = None,
@@ -40,11 +41,11 @@ def attachment_p(
     from sced import caps
 
     Output(out, report=report)
-    opened = options.open_case(case, preset, settings, date=date, time=time) if case else None
+    opened = options.open_case(case, preset, settings, contingencies, date, time) if case else None
     rules = opened.rules if opened else shared.rules_of(preset, settings)
     study = caps.attachment_p(
-        component,
-        threshold,
+        congestion_component,
+        shift_factor_threshold,
         classes=classes or CLASSES,
         case=opened,
         system_lambda=system_lambda,
@@ -134,9 +135,9 @@ def irol(
     Output(out)
     if constraint:
         opened = options.open_case(source, preset, settings, date=date, time=time)
-        study = caps.irol_cap(opened, frequency_bias, constraint=constraint)
+        study = caps.irol(opened, frequency_bias, constraint=constraint)
     elif Path(source).is_file():
-        study = caps.irol_cap(source, frequency_bias, rules=shared.rules_of(preset, settings))
+        study = caps.irol(source, frequency_bias, rules=shared.rules_of(preset, settings))
     else:
         raise InputError(f"{source} is no table of resources; if it is a case, name the IROL with --constraint")
     shared.begin(study)

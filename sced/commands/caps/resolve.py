@@ -34,7 +34,7 @@ def resolve(
 ) -> None:
     """The least cap that resolves each violated constraint, who moves, and what that does to prices."""
     from sced.caps.resolving.result import Resolution
-    from sced.caps.resolving.run import resolve as search
+    from sced.caps.resolving.run import resolve_all
     from sced.report.html import check_report
     from sced.sweeps.workers import Workers
 
@@ -44,17 +44,17 @@ def resolve(
         check_report(report)
     sources = studies.find_cases(cases, rules, settings, contingencies, date, time)
     with studies.showing_progress("violated constraints") as progress:
-        result = search(sources, constraints or (), points, hour, Workers(workers, scheduler, progress))
+        result = resolve_all(sources, constraints or (), points, hour, Workers(workers, scheduler, progress))
     if out:
         result.write(out)
     _show(result)
-    failed = result.constraints[result.constraints.error != ""]
+    failed = result.least_caps[result.least_caps.error != ""]
     errors = [f"{' '.join(filter(None, [row.case, row.constraint]))}: {row.error}" for row in failed.itertuples()]
     studies.finish(result, out, report, errors)
 
 
 def _show(result: "Resolution") -> None:
-    summary, solved = result.summary, result.constraints[result.constraints.error == ""]
+    summary, solved = result.summary, result.least_caps[result.least_caps.error == ""]
     terminal.say(f"Violated constraints: {summary['violated']:,}; a cap can resolve {summary['resolvable']:,}")
     answers = solved.assign(least=[f"{cap:10,.2f}".replace(" nan", "none") for cap in solved.least_cap])
     headers = {"case": "Case"} if summary["cases"] > 1 else {}
