@@ -13,11 +13,11 @@ from cases.schema import ALL_HOURS
 
 def checked_hour(case: Case, hour: int | None) -> int:
     """The hour that a user asked for, or hour 0 for none."""
-    if hour is not None and not 1 <= hour <= case.hours:
+    if hour is not None and hour not in range(1, case.hours + 1):
         raise InputError(Fault(f"the case has hours 1 to {case.hours}", "--hour", value=str(hour)))
     if hour is None and len(case.loads) and not (case.buses.load_mw > 0).any():
         raise InputError(f"{case.name} gives its load by hour: choose one with --hour 1 to {case.hours}")
-    return ALL_HOURS if hour is None else hour
+    return ALL_HOURS if hour is None else int(hour)
 
 
 def load_mw(case: Case, hours: Sequence[int]) -> NDArray[np.float64]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from cases import Case
+from cases.case import expect_case
 from dam.day_ahead.run import DEFAULT_GAP, clear_day
 from dam.day_ahead.search import Progress
 from dam.result import Result
@@ -20,4 +21,5 @@ def run(
     The search stops at `gap`, after `time_limit` seconds, or on Ctrl-C; `result.status` says which. The result is
     always dispatched and priced against all contingencies. `progress` is called after each round.
     """
+    expect_case(case)
     return Result(case, *clear_day(case, gap, time_limit, progress))

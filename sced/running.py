@@ -8,7 +8,7 @@ import pandas as pd
 
 from cases import Case
 from cases.advice.offers import offer_warnings
-from cases.case import derive
+from cases.case import derive, expect_case
 from cases.derived.demand_curves import with_demand_curves
 from cases.derived.operator_actions import with_operator_actions
 from cases.errors import name_some
@@ -32,6 +32,7 @@ def run(case: Case, hour: int | None = None, *, start: Result | None = None) -> 
     `start` is the result of a similar case, whose constraints are tried first; it saves time and nothing else.
     Raises `cases.InputError` for bad input, and `sced.SolveError` if the solver fails.
     """
+    expect_case(case)
     started, period, effort = time.perf_counter(), checked_hour(case, hour), Effort()
     prepared, proxies = _with_reserve_market(case, period)
 

@@ -87,6 +87,21 @@ def test_our_own_words_are_whole_on_a_windows_code_page(words, code_page, typed)
     assert "\\u" not in out + err and "\\x" not in out + err
 
 
+@pytest.mark.parametrize("hour", [1.5, "1"])
+@pytest.mark.parametrize("clear", [sced.run, sced.zonal.run, sced.caps.rank])
+def test_what_is_no_whole_hour_is_refused_and_not_cleared_on_the_standing_load(clear, hour):
+    with pytest.raises(cases.InputError, match="has hours 1 to"):
+        clear(cases.load(CASE), hour=hour)
+
+
+@pytest.mark.parametrize(
+    "clear", [sced.run, sced.simulate, sced.zonal.run, sced.caps.rank, dam.run, dam.crr, dam.simulate]
+)
+def test_a_name_in_place_of_a_case_says_to_load_it(clear):
+    with pytest.raises(TypeError, match=r"cases\.load"):
+        clear("mini-texas")
+
+
 def test_a_name_that_the_code_page_lacks_is_escaped(typed, tmp_path):
     case = cases.load(CASE)
     cases.save(case.replace(buses=case.buses.assign(**{"Peñascal Ω": 1})), tmp_path / "case")

@@ -3,6 +3,7 @@
 import inspect
 import json
 import pkgutil
+import re
 import subprocess
 import sys
 from importlib.metadata import version
@@ -80,8 +81,8 @@ sced zonal CASE --out --rules --set --contingencies --hour --date --time
 sced cases
 sced check CASE --rules --set --contingencies --date --time
 sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite
-sced rules [CASE] --rules --set
-sced caps attachment-p [CASE] --congestion-component --shift-factor-threshold --class --system-lambda --hour --date
+sced rules CASE --rules --set
+sced caps attachment-p CASE --congestion-component --shift-factor-threshold --class --system-lambda --hour --date
     --time --contingencies --rules --set --out --report
 sced caps proposal --fip --rules --set --out --report
 sced caps discussion --fip --rules --set --out --report
@@ -400,6 +401,18 @@ def test_the_exports_and_their_signatures():
 def test_the_commands_and_their_options():
     found = [line for name, app in PROGRAMS.items() for line in commands(name, typer.main.get_command(app))]
     assert found == lines(COMMANDS)
+
+
+def test_the_manual_shows_only_options_that_its_commands_have():
+    root, options = (
+        CASE.parents[2],
+        {re.match(r"[a-z][a-z -]*?(?= --| [A-Z]|$)", line)[0]: line.split() for line in lines(COMMANDS)},
+    )
+    manual = "\n".join(page.read_text("utf-8") for page in [root / "README.md", *root.glob("docs/**/*.md")])
+    shown = re.findall(rf"\b({'|'.join(options)}) ([^`#\n]*)", manual)
+    used = {(name, option) for name, rest in shown for option in re.findall(r"--[a-z-]+", rest)}
+    assert len(used) > 30
+    assert {(name, option) for name, option in used if option not in options[name]} == set()
 
 
 def test_the_result_files_and_their_columns(tmp_path):

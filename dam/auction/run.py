@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.case import expect_case
 from cases.schema import ALL_HOURS
 from dam.auction.book import Book, add_book, path_injections
 from dam.auction.feasibility import Feasibility
@@ -31,6 +32,7 @@ def crr(case: Case, *, day_ahead: Outcome | str | Path | None = None) -> Outcome
 
     The result has `awards`, `shadow_prices` and `prices`. `day_ahead`, a DAM result or its folder, adds `payouts`.
     """
+    expect_case(case)
     _check(case)
     paths = pd.concat([case.crr_bids, case.crr_holdings])
     day = None if day_ahead is None else read_day(day_ahead, [*paths.source, *paths.sink])

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cases import Case
+from cases.case import expect_case
 from dam.day_ahead.run import DEFAULT_GAP
 from dam.two_settlement import day_ahead
 from dam.two_settlement.commitments import Commitments
@@ -34,6 +35,7 @@ def simulate(
 
     `gap` and `time_limit` hold for each DAM. The other arguments are those of `sced.simulate`.
     """
+    expect_case(case)
     case = in_name_order(over_days(case, days))
     run = Run(case, Timeline.of(case), format, progress_bar)
     with run.writing(out, restart, _TABLES, market="two_settlement", gap=gap, time_limit=time_limit) as result:

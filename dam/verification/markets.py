@@ -3,6 +3,7 @@
 from typing import Any
 
 from cases import Case, Fault, InputError
+from cases.case import expect_case
 from dam.verification import day
 from dam.verification.auction import verify_auction
 from sced.clearing.reported import Reported
@@ -14,6 +15,7 @@ def verify(case: Case, result: Any, *, day_ahead: Any = None) -> Proof:
 
     `day_ahead` is the DAM result, or its folder, at whose prices an auction's CRRs were paid.
     """
+    expect_case(case)
     reported = Reported(result)
     if reported.summary.get("market") == "crr":
         return verify_auction(case, reported, day_ahead)

@@ -12,7 +12,7 @@ from sced.commands import options, terminal
 
 
 def rules(
-    name: Annotated[str | None, typer.Argument(metavar="[CASE]", help="Include this case's own rules.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="CASE", help="Include this case's own rules.")] = None,
     preset: options.Preset = None,
     settings: options.Settings = None,
 ) -> None:

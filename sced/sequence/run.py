@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from cases import Case, Fault, InputError
+from cases.case import expect_case
 from cases.clock import INTERVALS_PER_HOUR
 from cases.files.atomic import check_room
 from sced.clearing.outcome import summarise
@@ -58,6 +59,7 @@ def simulate(
     irresolvable constraints change as the run goes; `fip` and `decisions` are the tracker's files. `format`
     "ercot" adds files in the layouts of ERCOT's reports.
     """
+    expect_case(case)
     case = in_name_order(over_days(case, days))
     run = Run(case, Timeline.of(case, start_hour, hours, intervals), format, progress_bar)
     if track_caps:

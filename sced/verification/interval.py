@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.case import expect_case
 from cases.derived.operator_actions import with_operator_actions
 from cases.rules import Rules
 from sced.clearing.reported import Reported
@@ -45,6 +46,7 @@ class _FirstStep(Reported):
 
 def verify(case: Case, result: Any, hour: int | None = None) -> Proof:
     """Prove `result`, or its folder, under the rules of `case`. `hour` defaults to the result's."""
+    expect_case(case)
     proof, reported = Proof(), Reported(result)
     reported.expect_market("sced")
     hour = _hour(case, reported.summary.get("hour") if hour is None else hour)

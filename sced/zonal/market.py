@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError, clock
+from cases.case import expect_case
 from cases.clock import UNDATED
 from cases.errors import name_some
 from sced.clearing.outcome import Outcome, summarise
@@ -24,6 +25,7 @@ def run(case: Case, hour: int | None = None) -> Outcome:
 
     Raises `cases.InputError` for bad input, and `sced.SolveError` if the solver fails.
     """
+    expect_case(case)
     started = time.perf_counter()
     if not is_zonal(case):
         tables, warnings = _reduced(case, hour)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
-from cases.case import derive, warned
+from cases.case import derive, expect_case, warned
 from cases.errors import name_some
 from cases.schema import BASE_CASE
 from cases.schema.frames import conform
@@ -27,6 +27,7 @@ def is_zonal(case: Case) -> bool:
 
 def reduce(case: Case, hour: int | None = None) -> Case:
     """One interval of a nodal case as a zonal case, to save, edit or clear. Each resource on line is a portfolio."""
+    expect_case(case)
     if is_zonal(case):
         raise InputError(f"{case.name} is a zonal case already")
     return zonal_case(Nodal(case, hour))

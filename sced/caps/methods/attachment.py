@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError, hourly
+from cases.case import expect_case
 from cases.derived.cap_classes import CLASSES
 from cases.errors import suggest
 from cases.rules import Rules
@@ -40,6 +41,9 @@ def attachment_p(
 
     With a case, `moves` says how far that component moves each unit from `system_lambda`, by default the case's own.
     """
+    if case is not None:
+        expect_case(case)
+    classes = [classes] if isinstance(classes, str) else classes
     keys = "attachment_p.congestion_component", "attachment_p.shift_factor_threshold"
     given = dict(zip(keys, (congestion_component, shift_factor_threshold), strict=True))
     in_force = method_rules(case.rules if case and rules is None else rules, given)
@@ -68,7 +72,7 @@ def unit_moves(case: Case, system_lambda: float, component: float, hour: int | N
 
     A unit with a flat offer at System Lambda may start anywhere on it, so each move starts from the far end.
     """
-    if hour is not None and not 1 <= hour <= case.hours:
+    if hour is not None and hour not in range(1, case.hours + 1):
         raise InputError(Fault(f"must be from 1 to {case.hours}", identifier="hour", value=str(hour)))
     lsl, hsl = (limits[0] for limits in hourly.limits_mw(case, [hour or ALL_HOURS]))
     status = hourly.hourly_status(case, [hour or ALL_HOURS])[0]

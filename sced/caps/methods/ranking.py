@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.case import expect_case
 from cases.errors import name_some, suggest
 from cases.files.tables import read_table
 from cases.rules import default_rules
@@ -25,6 +26,7 @@ FACTORS = Table("factors", "Scores for the ranking. The most specific row wins",
 
 def rank(case: Case, factors: pd.DataFrame | str | Path | None = None, *, hour: int | None = None) -> Study:
     """cap = lowest cap + (highest − lowest) × Σ weight × score / Σ weight, over the factors that a pair has."""
+    expect_case(case)
     rules, warnings = case.rules.section("ranking"), list(case.warnings)
     if case.contingencies.empty or case.branches.empty:
         raise InputError("the ranking needs branches and contingencies; try --contingencies n-1")

@@ -17,7 +17,7 @@ _SHOWN_IMPACTS = (0.01, 0.02, 0.1, 0.5, 0.6)
 
 
 def attachment_p(
-    case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="Also show how far its units move.")] = None,
+    case: Annotated[str | None, typer.Argument(metavar="CASE", help="Also show how far its units move.")] = None,
     congestion_component: Annotated[float | None, typer.Option(help="The largest, in $/MWh. Default: 500.")] = None,
     shift_factor_threshold: Annotated[float | None, typer.Option(help="As a fraction. Default: 0.1.")] = None,
     classes: Annotated[
