@@ -110,7 +110,7 @@ def test_a_lesson_shows_no_figure_that_it_does_not_work_out(page):
     assert numbers(f"{prose} {picture}") <= checked
 
 
-@each(PAGES)
+@each([ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))])
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!\w+:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []

@@ -15,7 +15,7 @@ def renewed(page: str) -> str:
 
 def _section(table: Table) -> str:
     notes = ["Required."] * table.required
-    notes += [f"No two rows have the same {' and '.join(f'`{name}`' for name in table.unique)}."] * bool(table.unique)
+    notes += [f"Key: {', '.join(f'`{name}`' for name in table.unique)}."] * bool(table.unique)
     head = [f"### {table.name}", "", " ".join([f"{table.meaning}.", *notes]), ""]
     head += ["| Column | Unit | Values | If blank | Meaning |", "|---|---|---|---|---|"]
     return "\n".join([*head, *map(_row, table.columns)])
