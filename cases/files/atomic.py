@@ -14,10 +14,12 @@ import pandas as pd
 
 from cases.errors import Fault, InputError, name_some
 from cases.files.delimited import csv_bytes
-from cases.files.swap import move_one_by_one, replace_file, replace_files
+from cases.files.staging import file_digest, recover
+from cases.files.swap import move_files, replace_file, replace_files
 
 Content: TypeAlias = pd.DataFrame | str | bytes
 MANIFEST = ".mini-ercot.json"
+_LISTS = ("result", "single", "replaced")  # the last result, files written singly, and what the last of those replaced
 _USUAL_FILES = ("summary.json", "system.csv", "dispatch.csv", "prices.csv", "shadow_prices.csv")
 _STAMP = b"\n<!-- mini-ercot %s -->\n"
 
@@ -46,11 +48,11 @@ def write_folder(path: str | Path, files: Mapping[str, Content]) -> None:
 
 
 def move_in(folder: Path, source: Path, names: Collection[str]) -> None:
-    """As `write_folder`, for files too large for memory, which lie ready in `source` on the same disk."""
-    leaving = [name for name in _leaving(folder, names) if (folder / name).exists()]
+    """As `write_folder`, for files too large for memory, which lie ready in `source` within the folder."""
+    leaving = _leaving(folder, names)
     try:
-        replace_file(source / MANIFEST, _new_manifest(folder, {name: _file_digest(source / name) for name in names}))
-        move_one_by_one(source, folder, [MANIFEST, *_summary_last(names)], leaving)
+        replace_file(source / MANIFEST, _new_manifest(folder, {name: file_digest(source / name) for name in names}))
+        move_files(folder, source, [MANIFEST, *_summary_last(names)], leaving)
     finally:
         (source / MANIFEST).unlink(missing_ok=True)
 
@@ -64,9 +66,11 @@ def write_file(path: str | Path, content: Content) -> None:
     if _is_page(path) and listed == "single":
         replace_file(path, data + _STAMP % _digest(data).encode())
     else:
+        # The list goes first and vouches for both, so that a kill between the two leaves a file that we know.
+        lists["replaced"] = {path.name: file_digest(path)} if path.exists() else {}
         lists[listed][path.name] = _digest(data)
-        replace_file(path, data)
         replace_file(path.with_name(MANIFEST), json.dumps(lists, indent=1).encode())
+        replace_file(path, data)
 
 
 def as_bytes(content: Content) -> bytes:
@@ -76,12 +80,13 @@ def as_bytes(content: Content) -> bytes:
 
 
 def require_folder(path: Path) -> None:
-    """Refuse a path that is not a folder and cannot become one."""
+    """Refuse a path that is not a folder and cannot become one. In one that is, undo any write that was cut short."""
     nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
     if not nearest.is_dir():
         raise InputError(Fault("this is a file, and a folder is needed; choose another name", str(nearest)))
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(Fault("you have no permission to write in this folder", str(nearest)))
+    recover(path)
 
 
 def _summary_last(names: Iterable[str]) -> list[str]:
@@ -90,7 +95,8 @@ def _summary_last(names: Iterable[str]) -> list[str]:
 
 
 def _leaving(folder: Path, names: Iterable[str]) -> list[str]:
-    return [*reversed(_summary_last(_earlier_result(folder, names))), MANIFEST]
+    earlier = _summary_last(_earlier_result(folder, names))
+    return earlier[::-1] + [MANIFEST] * os.path.lexists(folder / MANIFEST)
 
 
 def _new_manifest(folder: Path, digests: Mapping[str, str]) -> bytes:
@@ -124,7 +130,7 @@ def _is_ours(folder: Path, name: str, lists: Mapping[str, Mapping[str, str]]) ->
     path = folder / name
     if not path.is_file() or not path.resolve().is_relative_to(folder.resolve()):
         return False
-    listed = _file_digest(path) in (lists["result"].get(name), lists["single"].get(name))
+    listed = file_digest(path) in (digests.get(name) for digests in lists.values())
     return listed or (_is_page(path) and _is_stamped(path.read_bytes()))
 
 
@@ -134,12 +140,12 @@ def _is_stamped(data: bytes) -> bool:
 
 
 def _manifest(folder: Path) -> dict[str, dict[str, str]]:
-    """The digests of the last result's files, and of files written singly. A damaged list vouches for nothing."""
+    """The digests of our files, by list and name. A damaged list vouches for nothing."""
     try:
         lists = json.loads((folder / MANIFEST).read_bytes())
-        return {kind: dict(lists[kind].items()) for kind in ("result", "single")}
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        return {"result": {}, "single": {}}
+        return {kind: dict(lists.get(kind, {}).items()) for kind in _LISTS}
+    except (OSError, ValueError, TypeError, AttributeError, RecursionError):
+        return {kind: {} for kind in _LISTS}
 
 
 def _is_page(path: Path) -> bool:
@@ -148,8 +154,3 @@ def _is_page(path: Path) -> bool:
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
-
-
-def _file_digest(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

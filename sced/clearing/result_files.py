@@ -11,6 +11,7 @@ import pandas as pd
 from cases import Fault, InputError
 from cases.files.delimited import unguarded
 from cases.files.limits import read_bytes
+from cases.files.staging import recover
 
 CONSTRAINT = ["constraint", "contingency", "direction"]  # the columns that tell one constraint from another
 _TEXT = (
@@ -27,6 +28,7 @@ def summary_json(summary: Mapping[str, Any]) -> str:
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
+    recover(folder)
     path = folder / "summary.json"
     if not path.is_file():
         raise InputError(Fault("there is no summary.json here; give the folder that `run --out` wrote", str(folder)))

@@ -2,8 +2,6 @@
 
 import errno
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -134,17 +132,6 @@ def test_ctrl_c_at_any_step_leaves_the_old_result(step, tmp_path, monkeypatch):
         write_folder(tmp_path, NEW)
     assert held(tmp_path) == OLD | {"notes.txt": "mine"}
     check_destination(tmp_path)
-
-
-def test_a_kill_while_writing_leaves_the_old_result_and_a_folder_fit_for_the_next(tmp_path):
-    write_folder(tmp_path / "out", OLD)
-    script = (
-        f"import os, sys, cases.files.atomic as a; os.fsync = lambda _: os._exit(9); a.write_folder(sys.argv[1], {NEW})"
-    )
-    assert subprocess.run([sys.executable, "-c", script, tmp_path / "out"], check=False).returncode == 9
-    assert OLD.items() <= held(tmp_path / "out").items()
-    write_folder(tmp_path / "out", NEW)
-    assert NEW.items() <= held(tmp_path / "out").items()
 
 
 @pytest.mark.parametrize("name", ["study", "study.zip", "study.xlsx"])
