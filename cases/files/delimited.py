@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases.errors import Fault, InputError
+from cases.files.code_page import code_page_doubts
 from cases.files.limits import MAX_CELLS, MAX_LINE_BYTES, MAX_ROWS, as_utf8, require_count, require_size
 from cases.files.sheets import HEAD_ROWS, Block, Sheet, find_header, gather
 
@@ -23,7 +24,7 @@ _ROWS_AT_ONCE, _BYTES_AT_ONCE = 50_000, 200_000
 
 
 def read_csv(data: bytes, file: str, expected: Iterable[str] = ()) -> Sheet:
-    data, expected = as_utf8(data, file), tuple(expected)
+    data, warnings, expected = as_utf8(data, file), code_page_doubts(data, file), tuple(expected)
     separator = _separator(data, expected)
     _require_within_limits(data, separator, file)
     cut = _plain_from(data, separator)
@@ -32,7 +33,7 @@ def read_csv(data: bytes, file: str, expected: Iterable[str] = ()) -> Sheet:
     if b"'" in data:
         columns = [np.array([unguarded(cell) for cell in column], dtype=object) for column in sheet.columns]
         sheet = dataclasses.replace(sheet, headers=[unguarded(header) for header in sheet.headers], columns=columns)
-    return dataclasses.replace(sheet, faults=[*sheet.faults, *_cut_off(data, sheet)])
+    return dataclasses.replace(sheet, faults=[*sheet.faults, *_cut_off(data, sheet)], warnings=warnings)
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from cases.errors import Fault, InputError
+from cases.files import code_page
 
 MB = 1_000_000
 MAX_FILE_BYTES = 400 * MB
@@ -22,6 +23,7 @@ MAX_TOML_BYTES = 1 * MB
 MAX_LINE_BYTES = 1 * MB
 MAX_MEMBERS = 200_000  # a year of SCED runs, a file each, is over 105,000
 MAX_NESTING = 20
+MAX_ZIP_NESTING = 3
 MAX_COLUMNS = 20_000
 MAX_CELLS = 60_000_000
 MAX_ROWS = 5_000_000
@@ -37,7 +39,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -95,7 +96,7 @@ def as_utf8(data: bytes, file: str = "") -> bytes:
     if b"\0" in data:
         raise InputError(Fault("this is not text, or it is damaged; save a table as CSV or .xlsx", file))
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")  # the second is DOS's end of file
-    return data if data.isascii() else _narrow_text(data).encode()
+    return data if data.isascii() else code_page.narrow_text(data).encode()
 
 
 def parse_toml(data: bytes, file: str) -> dict[str, Any]:
@@ -181,16 +182,3 @@ def _wide_encoding(data: bytes) -> str | None:
     halves = ((data[1:200:2], "utf-16-le"), (data[0:200:2], "utf-16-be"))
     unmarked = (encoding for half, encoding in halves if half.count(0) > len(half) / 2 and data[:200].strip(b"\0"))
     return next(marked, None) or next(unmarked, None)
-
-
-def _narrow_text(data: bytes) -> str:
-    """UTF-8, or Windows-1252, or UTF-8 with a few letters pasted in from that."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        valid = data.decode(errors="ignore")
-    accents, strays = len(valid) - len(valid.encode("ascii", "ignore")), len(data) - len(valid.encode())
-    if accents < strays:
-        return data.decode("latin-1").translate(_WINDOWS_1252)
-    escapes = {0xDC00 + byte: letter for byte, letter in _WINDOWS_1252.items()}
-    return data.decode(errors="surrogateescape").translate(escapes)

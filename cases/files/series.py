@@ -10,16 +10,16 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from cases.errors import Fault, InputError, name_some
-from cases.files.limits import MAX_NUMBER, gunzip, read_bytes, read_zip
+from cases.files.code_page import code_page_doubts
+from cases.files.limits import MAX_NUMBER
 from cases.files.regular import read_regular
 from cases.files.sheets import MOST_FAULTS_OF_A_KIND
 from cases.files.tables import read_cells, read_table
+from cases.files.walking import Walk
 from cases.schema import Table
 
 _PIECE_BYTES = 8_000_000
 _LARGE_BYTES = 200_000
-_SUFFIXES = (".csv", ".gz", ".zip", ".xlsx")
-_MOST_NESTING = 3
 _TOP_BYTES = 4000
 
 Convert = Callable[[pd.DataFrame], pd.DataFrame]
@@ -43,7 +43,7 @@ def read_series(paths: Iterable[Path], table: Table, convert: Convert, warnings:
     paths = list(paths)
     frames: list[pd.DataFrame] = []
     faults: list[Fault] = []
-    for piece in _pieces(_cut(paths, table, warnings)):
+    for piece in _pieces(_cut(paths, table, faults, warnings)):
         try:
             data = piece[0].header + b"".join(lines.body for lines in piece)
             rows = read_regular(data, table) if len(data) > _LARGE_BYTES else None
@@ -93,38 +93,14 @@ def _join_column(parts: list[pd.Series]) -> pd.Series:
     return pd.concat(parts, ignore_index=True)
 
 
-def _files(paths: Iterable[Path]) -> Iterator[tuple[str, bytes, bool]]:
-    """Each file's name and content, and whether it was only found in a folder or a zip."""
-    for path in paths:
-        found = sorted(file for file in path.rglob("*") if _is_table(file) and file.is_file())
-        for file in found if path.is_dir() else [path]:
-            yield from _unpacked(str(file), read_bytes(file), path.is_dir(), _MOST_NESTING)
-
-
-def _is_table(path: Path) -> bool:
-    return path.suffix.lower() in _SUFFIXES and not path.name.startswith((".", "~$"))
-
-
-def _unpacked(name: str, data: bytes, found: bool, nesting: int) -> Iterator[tuple[str, bytes, bool]]:
-    if not name.lower().endswith(".zip"):
-        yield name, gunzip(data, name), found
-    elif not nesting:
-        raise InputError(Fault("zips are nested too deeply; unpack the outer ones", name))
-    else:
-        members = read_zip(data, name)
-        for member in members:
-            if _is_table(Path(member)):
-                yield from _unpacked(f"{name}/{member}", members[member], True, nesting - 1)
-
-
-def _cut(paths: list[Path], table: Table, warnings: list[str]) -> Iterator[_Lines]:
-    names, others = _required(table), []
-    for file, data, found in _files(paths):
+def _cut(paths: list[Path], table: Table, faults: list[Fault], warnings: list[str]) -> Iterator[_Lines]:
+    names, others, named, walk = _required(table), [], set(map(str, paths)), Walk(faults)
+    for file, data in ((file.name, file.content()) for path in paths for file in walk.files(path)):
         start = data.find(b"\n") + 1 or len(data)
         headers = set(re.split(rb"[,;\t]", re.sub(rb'[ _"\r\n]|^\xef\xbb\xbf', b"", data[:start].lower())))
-        if names <= headers:
+        if names <= headers and not code_page_doubts(data, file):  # a warning must name its own file
             yield from _slices(file, data, start)
-        elif found and _is_another_table(data, names):
+        elif file not in named and _is_another_table(data, names):
             others.append(file)
         else:
             yield _Lines(file, b"", data)

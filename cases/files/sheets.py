@@ -34,6 +34,7 @@ class Sheet:
     separator: str = ""
     from_python: bool = False
     faults: Sequence[Fault] = ()
+    warnings: Sequence[str] = ()
 
 
 @lru_cache(maxsize=4096)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cases.errors import Fault, near, suggest
 from cases.files import values
+from cases.files.date_order import date_doubts
 from cases.files.rows import Mask, Rows
 from cases.files.sheets import Sheet, spelling
 from cases.schema import Column, Table
@@ -29,8 +30,9 @@ _SYNONYMS = {
 
 
 def typed_rows(sheet: Sheet, table: Table, may_warn: bool = True) -> Rows:
-    rows = Rows(table, sheet.file, sheet.rows, faults=list(sheet.faults))
+    rows = Rows(table, sheet.file, sheet.rows, faults=list(sheet.faults), warnings=list(sheet.warnings))
     _match_headers(rows, sheet)
+    rows.warnings += date_doubts(sheet, [header for header in sheet.headers if spelling(header) in _spellings(table)])
     mark = _decimal_mark(rows, sheet.separator, may_warn)
     for column in table.columns:
         if column.name in rows.cells:

@@ -13,7 +13,8 @@ from typer.testing import CliRunner
 import cases
 import sced
 from cases.derived.cap_classes import class_cap
-from cases.importers.ercot import finding, layouts
+from cases.files import walking
+from cases.importers.ercot import layouts
 from cases.importers.ercot.finding import find
 from cases.rules import default_rules
 from sced.commands import application
@@ -288,7 +289,7 @@ def test_a_zip_of_many_files_is_listed_once(tmp_path, monkeypatch):
         for minute in range(0, 60, 5):
             rows = [unit("CHEAP", 20, minute, stamp=f"07/08/2026 14:{minute:02}:21")]
             archive.writestr(f"{minute}.csv", pd.DataFrame(rows).to_csv(index=False))
-    listings, read_zip = [], finding.read_zip
-    monkeypatch.setattr(finding, "read_zip", lambda data, file: listings.append(file) or read_zip(data, file))
+    listings, read_zip = [], walking.read_zip
+    monkeypatch.setattr(walking, "read_zip", lambda data, file: listings.append(file) or read_zip(data, file))
     assert cases.load(tmp_path / "runs.zip", time="14:35").buses.load_mw.sum() == 35
     assert len(listings) == 1

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,17 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import Fault, InputError, name_some
-from cases.files.limits import gunzip, is_litter, is_zip, read_bytes, read_zip
-from cases.files.workbook import Workbook, is_workbook
+from cases.files.limits import is_zip
+from cases.files.walking import File, Walk
+from cases.files.workbook import Workbook
 from cases.importers.ercot import report_file
 from cases.importers.ercot.layouts import DEMAND, SHIFT_FACTORS, Report, identify
 from cases.importers.ercot.report_file import ReportFile
 from cases.importers.ercot.times import When
 from cases.schema.frames import conform
 
-_TOP_BYTES = 32_000
 _TOP_LINES = 20
-_MOST_NESTING = 3
-_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx")
+_FOLDER_LEVELS = 2
 
 
 @dataclass
@@ -37,8 +36,7 @@ class Found:
     is_ercots: bool = False  # whether any header is that of a report of ERCOT's own
 
     def __post_init__(self) -> None:
-        # Listing a zip again for each of its files would take hours on a year's, and keeping all would fill memory.
-        self._open_zip = lru_cache(_MOST_NESTING + 1)(lambda load, file: read_zip(load(), file))
+        self._walk = Walk(self.faults)
 
     def has(self, *reports: Report) -> bool:
         return any(file.report in reports for file in self.files)
@@ -84,40 +82,20 @@ class Found:
             self.faults.append(Fault(f"a path or a frame is needed, not {type(source).__name__}", name))
 
     def _add_path(self, path: Path) -> None:
-        inside = sorted([*path.glob("*"), *path.glob("*/*")]) if path.is_dir() else []
-        tables = [file for file in inside if _is_table(str(file.relative_to(path))) and file.is_file()]
-        for file in tables if path.is_dir() else [path]:
+        if path.exists() and not path.is_file() and not path.is_dir():  # a pipe can be read only once
+            return
+        for file in self._walk.files(path, _FOLDER_LEVELS):
             try:
-                if file.exists() and not file.is_file():  # a pipe can be read only once
-                    continue
-                with file.open("rb") as stream:
-                    top = stream.read(_TOP_BYTES)
-            except OSError as error:
-                self.faults.append(Fault(f"cannot be read: {error.strerror}", str(file)))
-            else:
-                self._add_file(str(file), partial(read_bytes, file), None if top[:2] in (b"PK", b"\x1f\x8b") else top)
+                self._add_file(file)
+            except InputError as error:
+                self.faults += error.faults
 
-    def _add_file(self, file: str, load: Callable[[], bytes], top: bytes | None = None, nesting: int = 0) -> None:
-        try:
-            top = load() if top is None else top
-            if is_workbook(top, file):
-                self._add_workbook(Workbook(top, file), file)
-            elif is_zip(top):
-                self._add_zip(file, load, nesting)
-            else:
-                report, top = _report_in(top[:_TOP_BYTES]), None
-                self._keep(file, lambda: report_file.of_text(report, file, load) if report else None, report)
-        except InputError as error:
-            self.faults += error.faults
-
-    def _add_zip(self, file: str, load: Callable[[], bytes], nesting: int) -> None:
-        if nesting == _MOST_NESTING:
-            raise InputError(Fault("zips are nested too deeply; unpack the outer ones", file))
-        for name in filter(_is_table, list(self._open_zip(load, file))):
-            self._add_file(f"{file}/{name}", partial(self._member, load, file, name), nesting=nesting + 1)
-
-    def _member(self, load: Callable[[], bytes], file: str, name: str) -> bytes:
-        return gunzip(self._open_zip(load, file)[name], f"{file}/{name}")
+    def _add_file(self, file: File) -> None:
+        if is_zip(file.top):
+            self._add_workbook(Workbook(file.content(), file.name), file.name)
+        else:
+            report = _report_in(file.top)
+            self._keep(file.name, lambda: report_file.of_text(report, file.name, file.load) if report else None, report)
 
     def _add_workbook(self, book: Workbook, file: str) -> None:
         for name in book.names:
@@ -158,10 +136,6 @@ def refuse_rows(rows: pd.DataFrame, wrong: Any, column: str, cause: str, most: i
 def _no_rows(report: Report) -> pd.DataFrame:
     more = {"file": "str", "row": "int64", "time": "datetime64[s, UTC]"}
     return conform(report.table, pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in more.items()}))
-
-
-def _is_table(name: str) -> bool:
-    return name.lower().endswith(_SUFFIXES) and not is_litter(name) and not name.startswith(".")
 
 
 def _report_in(top: bytes) -> Report | None:
