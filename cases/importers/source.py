@@ -14,6 +14,7 @@ from typing import Any
 
 from cases.case import Case
 from cases.errors import Fault, InputError, name_some
+from cases.files.code_page import code_page_doubts
 from cases.files.limits import decode, read_bytes
 
 
@@ -36,9 +37,11 @@ class Source:
         """Empty for a folder or a binary file."""
         data = self.data
         try:
-            return decode(data)
+            text = decode(data)
         except InputError:
             return ""
+        self.warnings += code_page_doubts(data, self.path.name)
+        return text
 
     @cached_property
     def document(self) -> dict[str, Any]:

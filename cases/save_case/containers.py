@@ -10,6 +10,7 @@ from typing import Any
 from cases.errors import Fault, InputError, name_some, near
 from cases.files.limits import is_litter, parse_toml, read_bytes, read_zip
 from cases.files.sheets import Sheet, spelling
+from cases.files.staging import recover
 from cases.files.tables import read_sheet
 from cases.files.values import to_name
 from cases.files.workbook import Workbook
@@ -70,6 +71,7 @@ def find_container(path: Path) -> Container | None:
     """The save case at `path`, or None if it is something else."""
     if path.is_dir() or is_settings(path.name):
         folder = path if path.is_dir() else path.parent
+        recover(folder)
         names = [file.name for file in folder.iterdir() if not file.is_dir() and not is_litter(file.name)]
         return _of_files(
             folder.resolve().name, names, lambda name: str(folder / name), lambda name: read_bytes(folder / name)

@@ -45,7 +45,7 @@ def compare(a: Any, b: Any) -> Comparison:
         pd.DataFrame(match.one_sided, columns=["quantity", "side", "name"], dtype="str"),
         {letter: side.overloads for letter, side in sides.items() if side.overloads is not None},
         {letter: side.summary for letter, side in sides.items()},
-        tuple(dict.fromkeys(match.notes)),
+        tuple(dict.fromkeys([*first.warnings, *second.warnings, *match.notes])),
     )
 
 

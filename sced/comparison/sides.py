@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cases import Fault, InputError
+from cases.files.staging import recover
 from cases.importers.ercot.dam_bids import published_bids
 from cases.importers.ercot.finding import find
 from cases.importers.ercot.given_network import published_names
@@ -61,6 +62,7 @@ class Side:
     values: dict[str, list[Values]]
     summary: dict[str, Any] = field(default_factory=dict)  # empty for ERCOT's reports
     overloads: pd.DataFrame | None = None
+    warnings: list[str] = field(default_factory=list)  # grows as the rows of ERCOT's reports are read
 
     @property
     def is_ours(self) -> bool:
@@ -74,6 +76,7 @@ class Side:
 
 def is_result(source: Any) -> bool:
     if isinstance(source, str | Path):
+        recover(Path(source).expanduser())
         return (Path(source).expanduser() / "summary.json").is_file()
     return not isinstance(source, pd.DataFrame) and hasattr(source, "summary")
 
@@ -118,7 +121,8 @@ def report_side(source: Any) -> Side:
         return Values(minutes, times, lambda when: pd.concat([entry.rows(found, when) for entry in entries]))
 
     by_quantity = {name: [values(*market) for market in markets.items()] for name, markets in parts.items()}
-    return Side(label, day_of(min(one.times[0] for many in by_quantity.values() for one in many)), by_quantity)
+    day = day_of(min(one.times[0] for many in by_quantity.values() for one in many))
+    return Side(label, day, by_quantity, warnings=found.warnings)
 
 
 def _minutes(summary: dict[str, Any]) -> int:

@@ -11,7 +11,9 @@ import cases
 from cases.files.series import read_series
 from cases.importers.ercot.cells import parse_times
 from cases.importers.ercot.finding import find
+from cases.importers.source import Source
 from cases.schema.columns import Table, number, text
+from sced.comparison.matching import compare
 
 FIP = Table("fip", "", "date", (text("date", "", required=True), number("fip", "", "", required=True), text("hub", "")))
 LAMBDA = "SCEDTimeStamp,RepeatedHourFlag,SystemLambda\n07/08/2026 14:05:21,N,25.5\n"
@@ -129,3 +131,19 @@ def test_series_and_reports_are_found_in_the_same_zips(tmp_path):
     assert "nested too deeply" in find(tmp_path / "deep.zip").faults[0].cause
     with pytest.raises(cases.InputError, match="nested too deeply"):
         series(tmp_path / "deep.zip")
+
+
+@pytest.mark.parametrize("title", ["", "LMPs\n"])
+def test_ercots_reports_get_both_warnings(title, tmp_path):
+    content = f"{title}SCEDTimestamp;RepeatedHourFlag;SettlementPoint;LMP\n07/08/2026 14:05:21;N;Москва;25,5\n"
+    (tmp_path / "lmps.csv").write_bytes(content.encode("cp1251"))
+    notes = " ".join(compare(tmp_path, tmp_path).notes)
+    assert "with the month first, as 2026-07-08" in notes
+    assert "another code page" in notes
+
+
+def test_an_imported_file_in_another_code_page_is_warned_of(tmp_path):
+    (tmp_path / "grid.m").write_bytes("mpc.bus_name = {'Москва'};".encode("cp1251"))
+    source = Source(tmp_path / "grid.m")
+    assert "Ìîñêâà" in source.text
+    assert ["'Ìîñêâà' looks like another code page" in warning for warning in source.warnings] == [True]

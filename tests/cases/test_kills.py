@@ -12,12 +12,16 @@ import warnings
 from pathlib import Path
 
 import pytest
+from case_files import assert_same, folder_with
 
 import cases
+import sced
 from cases.files import swap
 from cases.files.atomic import MANIFEST, check_destination, move_in, write_file, write_folder
 from cases.files.staging import recover
+from sced.caps.tracking.run import read_history
 from sced.clearing.result_files import read_summary
+from sced.comparison.matching import compare
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="the writer is a forked child")
 
@@ -209,3 +213,20 @@ def test_a_file_that_a_spreadsheet_holds_open_leaves_the_old_result(tmp_path, mo
     with pytest.raises(OSError, match="in use; nothing was changed"):
         write_folder(tmp_path, NEW)
     assert visible(tmp_path) == OLD | OWN
+
+
+def test_loading_comparing_and_tracking_mend_a_folder_first(tmp_path):
+    def kill(write, folder):
+        put(folder, OWN)
+        assert is_killed(write, 2, [(os, "rename")])
+
+    case, out = cases.load(folder_with(tmp_path / "case")), tmp_path / "out"
+    kill(lambda: cases.save(case.replace(branches=[]), tmp_path / "case", overwrite=True), tmp_path / "case")
+    assert_same(cases.load(tmp_path / "case"), case)
+    result = sced.run(case)
+    result.write(out)
+    kill(lambda: result.write(out), out)
+    assert len(compare(out, result).differences)
+    kill(lambda: result.write(out), out)
+    with pytest.raises(cases.InputError, match="a result of `sced run`"):
+        read_history(out)

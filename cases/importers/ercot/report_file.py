@@ -12,6 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases.errors import Fault, InputError
+from cases.files.code_page import code_page_doubts
+from cases.files.date_order import date_doubts
 from cases.files.delimited import read_csv
 from cases.files.limits import MAX_ROWS, as_utf8, require_count
 from cases.files.sheets import Sheet, sheet_of_frame
@@ -41,6 +43,7 @@ class ReportFile:
         """These rows under the report's usual headers, with their `time`, `file` and `row`."""
         frames, faults = [], []
         for sheet in self.sheets(np.flatnonzero(chosen)):
+            warnings += date_doubts(sheet, [sheet.headers[at] for at in times.time_columns(sheet.headers).values()])
             rows = typed_rows(*self._known_columns(sheet, self.report.curves if curves else ()))
             frames.append(rows.frame().assign(file=self.file, row=rows.numbers))
             faults += rows.faults
@@ -85,13 +88,15 @@ def of_sheet(sheet: Sheet) -> ReportFile | None:
 
 def of_text(report: Report, file: str, load: Callable[[], bytes]) -> ReportFile | None:
     """A 60-day file has 20 million cells, so where each line is a row, only the cells of its time are split off."""
-    data = as_utf8(load(), file)
+    data = load()
+    data, doubts = as_utf8(data, file), code_page_doubts(data, file)
     header = data[: data.find(b"\n") + 1]
     separator = max(b",", b";", b"\t", key=header.count)
     headers = [cell.strip('" \r\n') for cell in header.decode().split(separator.decode())]
     places = list(times.time_columns(headers).values())
     if identify(headers) is not report or b"\r" in header[:-2] or not places or max(places) > 3:
-        return of_sheet(read_sheet(data, [*report.marks, *(column.name for column in report.table.columns)], file))
+        sheet = read_sheet(data, [*report.marks, *(column.name for column in report.table.columns)], file)
+        return of_sheet(dataclasses.replace(sheet, warnings=doubts))
     require_count(data.count(b"\n"), MAX_ROWS, "rows", file)
     spans, numbers, cells = _scan(data, separator, places)
 
@@ -99,7 +104,7 @@ def of_text(report: Report, file: str, load: Callable[[], bytes]) -> ReportFile 
         data = as_utf8(load(), file)
         for piece in np.array_split(chosen, len(chosen) * len(headers) // _CELLS_AT_ONCE + 1):
             lines = b"".join(data[start:end] for start, end in spans[piece].tolist())
-            yield _numbered(header + lines, file, headers, numbers[piece])
+            yield dataclasses.replace(_numbered(header + lines, file, headers, numbers[piece]), warnings=doubts)
 
     return ReportFile(report, file, _times(report, file, headers, cells, numbers), sheets)
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from cases import Case, Fault, InputError, clock
 from cases.files.series import holds, join, read_series
+from cases.files.staging import recover
 from cases.importers.ercot import constraints as reports
 from cases.rules import Rules, check_settings, default_rules, load_rules
 from cases.schema import DIRECTIONS
@@ -98,6 +99,8 @@ def _paths(files: File | Iterable[File]) -> list[Path]:
     paths = [Path(file) for file in ([files] if isinstance(files, str | Path) else files)]
     if missing := [Fault("there is no such file or folder", str(path)) for path in paths if not path.exists()]:
         raise InputError(missing)
+    for path in paths:
+        recover(path)
     return paths
 
 
