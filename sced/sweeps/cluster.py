@@ -20,26 +20,43 @@ _one_at_a_time = threading.Lock()  # Pyomo is not safe in several threads of one
 
 
 def on_cluster(tasks: Iterator[Task], address: str, tell: Callable[[str], None]) -> Iterator[tuple[Task, Any]]:
-    """Each task with its answer, as they finish. The scheduler gives a dead worker's tasks to the others."""
-    distributed = require("distributed", "cluster")
+    """Each task with its answer, as they finish. The scheduler gives a dead worker's tasks to the others.
+
+    It blames a death on all that were queued at that worker, so those that it gives up are tried again, each alone.
+    """
     with _connected(address) as client:
-        busy: dict[Any, Task] = {}
-        case, sent, had_workers, ours = None, None, True, version("mini-ercot")
-        while True:
-            threads = _thread_count(client, address)
-            if had_workers and not threads:
-                tell(f"waiting for a worker: start one with `dask worker {address}`")
-            had_workers = bool(threads)
-            while len(busy) < _QUEUED_PER_THREAD * max(threads, 1) and (task := next(tasks, None)):
-                if task.case is not case:
-                    case, sent = task.case, _send(client, task.case)
-                busy[client.submit(_attempt_there, task.work, sent, ours, pure=False)] = task
-            if not busy:
-                return
-            with client.as_current(), suppress(TimeoutError, distributed.client.CancelledError):
-                distributed.wait(list(busy), timeout=2, return_when="FIRST_COMPLETED")
-            for future in [future for future in busy if future.done()]:
-                yield busy.pop(future), _answer(future, address)
+        suspects = []
+        for task, answer in _answers(client, tasks, address, tell):
+            if answer is DIED:
+                suspects.append(task)
+            else:
+                yield task, answer
+        for task in suspects:
+            yield from _answers(client, iter([task]), address, tell)
+
+
+def _answers(
+    client: Any, tasks: Iterator[Task], address: str, tell: Callable[[str], None]
+) -> Iterator[tuple[Task, Any]]:
+    distributed = require("distributed", "cluster")
+    busy: dict[Any, Task] = {}
+    sent: Any = None
+    case, had_workers, ours = None, True, version("mini-ercot")
+    while True:
+        threads = _thread_count(client, address)
+        if had_workers and not threads:
+            tell(f"waiting for a worker: start one with `dask worker {address}`")
+        had_workers = bool(threads)
+        while len(busy) < _QUEUED_PER_THREAD * max(threads, 1) and (task := next(tasks, None)):
+            if task.case is not case or sent.status == "error":
+                case, sent = task.case, _send(client, task.case)
+            busy[client.submit(_attempt_there, task.work, sent, ours, pure=False)] = task
+        if not busy:
+            return
+        with client.as_current(), suppress(TimeoutError, distributed.client.CancelledError):
+            distributed.wait(list(busy), timeout=2, return_when="FIRST_COMPLETED")
+        for future in [future for future in busy if future.done()]:
+            yield busy.pop(future), _answer(future, address)
 
 
 @contextmanager

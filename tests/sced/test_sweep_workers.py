@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from cases import InputError
+from sced.sweeps.cluster import on_cluster
 from sced.sweeps.journal import JOURNAL
 from sced.sweeps.local import on_cores
 from sced.sweeps.real_time import sweep
@@ -95,6 +96,29 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(local, tmp_path):
 
         assert_same(sweep("mini-texas", VARY, scheduler=address, progress=kill_one), local)
         assert len(client.nthreads()) == 1
+
+
+def test_runs_queued_behind_one_that_kills_its_worker_are_still_cleared(tmp_path):
+    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    running, queued = tmp_path / "running", tmp_path / "queued"
+    fatal = (
+        f"import os\nopen({str(running)!r}, 'w').close()\nwhile not os.path.exists({str(queued)!r}): pass\nos._exit(1)"
+    )
+
+    def tasks(scheduler):
+        yield Task("fatal", fatal, exec)
+        wait_for(running.exists)
+        yield Task("sound", -2, abs)
+        wait_for(lambda: len(scheduler.tasks) == 4)  # each with its case
+        queued.touch()
+
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": str(tmp_path)}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, **place) as cluster,
+    ):
+        answers = on_cluster(tasks(cluster.scheduler), cluster.scheduler_address, lambda note: None)
+        assert {task.label: answer for task, answer in answers} == {"fatal": DIED, "sound": 2}
 
 
 def test_an_address_that_dask_cannot_use_is_bad_input():
