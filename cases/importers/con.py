@@ -29,7 +29,9 @@ _REMARKS = {
 def read(source: Source, case: Case) -> pd.DataFrame | None:
     if not _MARK.search(source.text) or not (_END.search(source.text) or source.path.suffix.lower() == ".con"):
         return None
-    listing, _ = parse(source, source.text, "psse-con")
+    listing, notes = parse(source, source.text, "psse-con")
+    cut_names = (note.partition(":")[0] for note in notes if "more than a case name" in note)
+    source.warn("a contingency's name ends at its first space unless it is in quotes", cut_names)
     _check_what_is_outside_cases(source, listing)
     stated = [contingency["name"] for contingency in listing.get("cases", [])]
     names = distinct(stated)

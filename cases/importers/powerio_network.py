@@ -181,8 +181,9 @@ def _gencost(cost: Element) -> np.ndarray:
 
 
 def _dc_lines(network: Element) -> pd.DataFrame:
+    """powerio omits a name that it can guess, such as DC1 for the first line."""
     lines = pd.DataFrame(network["hvdc"], columns=["from", "to", "pf", "pt", "in_service", "extras"])
-    names = (element_name("DC_", extras.get("psse_dc_name", row + 1)) for row, extras in lines.extras.items())
+    names = (element_name("DC_", extras.get("psse_dc_name", f"DC{row + 1}")) for row, extras in lines.extras.items())
     return pd.DataFrame({
         "line": distinct(names),
         "from_bus": lines["from"].astype(str),

@@ -1,5 +1,6 @@
-"""PSS/E RAW and .con files, and PowerWorld."""
+"""PSS/E RAW and .con files."""
 
+import json
 import re
 
 import pandas as pd
@@ -34,6 +35,19 @@ def one(*actions):
     return "\n".join(["CONTINGENCY 'C 1'", *actions, "END", "END", ""])
 
 
+def rawx(ic=0, pt=80):
+    tables = {
+        "caseid": {"fields": ["ic", "sbase", "rev"], "data": [ic, 100, 35]},
+        "bus": {"fields": ["ibus", "baskv"], "data": [[1, 138]]},
+        "generator": {"fields": ["ibus", "machid", "PT", "PB"], "data": [[1, "A", pt, 10]]},
+    }
+    return json.dumps({"network": tables})
+
+
+def test_a_rawx_file_gives_its_machines_limits(read):
+    assert read(rawx()).resources[["resource", "lsl_mw", "hsl_mw"]].to_numpy().tolist() == [["G1_A", 10, 80]]
+
+
 def test_a_bus_takes_its_loads_and_shunts_in_service(read):
     buses = read(RAW).buses
     assert buses.load_mw.tolist()[:3] == [0, 10 + 2 + 3 + 1.5, 0]
@@ -65,7 +79,7 @@ def test_machines_keep_their_identifiers_and_a_dc_line_its_losses(read):
     assert hsl == pytest.approx({"G1_A": 80, "G1_1": 80, "G1_2": 80, "DC_TIE_FROM": -50, "DC_TIE_TO": 50 - lost_mw})
 
 
-@pytest.mark.parametrize("comment", ["", " / end of a section"])
+@pytest.mark.parametrize("comment", ["", " / end of a section", " end of a section"])
 def test_sections_are_known_by_their_order_whatever_their_comments(read, comment):
     clean, plain = read(RAW), read(re.sub(r" / END OF.*", comment, RAW).replace("\n", "\r\n"))
     for table, rows in clean.tables.items():
@@ -81,6 +95,12 @@ def test_sections_are_known_by_their_order_whatever_their_comments(read, comment
         (RAW.replace(f"'A',{GENERATOR}", "'A',0"), "row 14.*PT and PB"),
         (RAW.replace("0,0.2,0", "0,x,0"), "not a finite number"),
         (RAW.replace(f"110,120,{TO_STATUS}", "110", 1), "row 18.*status"),
+        (RAW.replace(f"'A',{GENERATOR}", "'A',0 / " + "a remark " * 10), "row 14.*PT and PB"),
+        (RAW.replace("100,80,10", "100,,0", 1), "row 14.*PT and PB"),
+        (RAW.replace(f"'',100,110,120,{TO_STATUS}", ",100,110,120"), "row 18.*status"),
+        (RAW.replace(f"1,-2,'2',0,0.1,0,'',100,110,120,{TO_STATUS}", "1 2 '2' 0 0.1 0 '' 100"), "row 18.*status"),
+        (rawx(pt=None), "generator 1.*PT and PB"),
+        (rawx(ic=1), "changes to another case"),
     ],
 )
 def test_a_raw_file_that_would_be_misread_is_refused(read, text, cause):
@@ -124,6 +144,16 @@ def test_a_contingency_is_refused_rather_than_dropped(secure, text, cause):
         secure(text)
 
 
+def test_a_dc_line_keeps_a_name_that_only_counts_it(secure):
+    case = secure(one("BLOCK TWOTERMDC 'DC1'"), network=RAW.replace("'TIE'", "'DC1'"))
+    assert case.contingencies.element.tolist() == ["DC_DC1_FROM", "DC_DC1_TO"]
+
+
+def test_a_contingency_name_cut_at_a_space_is_pointed_out(secure):
+    case = secure(one("DISCONNECT BUS 3").replace("'", ""))
+    assert any("quotes: line 1" in warning for warning in case.warnings)
+
+
 def test_contingencies_that_share_a_name_stay_apart(secure):
     case = secure(one("DISCONNECT BUS 3").removesuffix("END\n") + one("DISCONNECT BUS 2"))
     assert case.contingencies.contingency.tolist() == ["C 1", "C 1#2"]
@@ -137,16 +167,6 @@ def test_a_contingency_of_shunts_alone_is_named_as_left_out(secure):
 def test_machines_without_identifiers_are_counted_in_order_with_a_warning(secure):
     case = secure(one("REMOVE MACHINE 2 FROM BUS 1"), network=AUX)
     assert case.contingencies.element.tolist() == ["G2"] and any("counted" in warning for warning in case.warnings)
-
-
-def test_a_powerworld_transformer_moves_from_its_own_base(read):
-    case = read(AUX)
-    assert case.branches[["branch", "x_pu", "in_service"]].to_numpy().tolist() == [
-        ["L1_2_1", 0.3, False],
-        ["L1_2_2", 0.05, True],
-    ]
-    assert case.buses.load_mw.tolist() == [0, 40]
-    assert any("left out: Contingency" in warning for warning in case.warnings)
 
 
 @needs_shared
