@@ -70,7 +70,8 @@ def add_curves(market: Clearing, offers: Offers, rows: pd.DataFrame, bids: Bids)
     points = defaultdict(list)
     for row in rows.itertuples():
         points[row.hour - 1, row.bid, row.side, row.point, row.refused].append((row.mw, SIGN[row.side] * row.price))
-    cleared = market.model.variables("bid_curve", {key[:2]: (None, None) for key in points if not key[-1]})
+    ranges = {key[:2]: (0, max(listed)[0]) for key, listed in points.items() if not key[-1]}
+    cleared = market.model.variables("bid_curve", ranges)
     costs = []
     for (t, bid, side, point, refused), listed in points.items():
         bids.awards.append(Award(t, bid, side, point, NO_SOURCE, cleared.get((t, bid)), 1.0, refused))

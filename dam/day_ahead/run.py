@@ -11,6 +11,7 @@ from cases.advice.offers import offer_warnings
 from cases.derived.demand_curves import with_demand_curves
 from dam.day_ahead.budget import Budget
 from dam.day_ahead.contradictions import contradictions
+from dam.day_ahead.cuts import Cuts
 from dam.day_ahead.model import Day, build
 from dam.day_ahead.search import Progress, Search, relative_gap
 from dam.day_ahead.sketch import start_from_sketch
@@ -80,7 +81,7 @@ def _clear(case: Case, gap: float, budget: Budget, progress: Callable[[Progress]
     with budget.timing("build_s"):
         market = Clearing(case, range(1, case.hours + 1))
         day = build(market, curve_accuracy=max(gap, DEFAULT_GAP))
-    search = Search(day.problem, gap, budget, progress)
+    search = Search(day.problem, Cuts(market, day.commitments), gap, budget, progress)
     try:
         with budget.timing("search_s"):
             start_from_sketch(day)

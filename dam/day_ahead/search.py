@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from dam.day_ahead.budget import Budget
-from dam.day_ahead.rounding import round_up, take_back
-from networks.arrays import Floats
+from dam.day_ahead.cuts import Cuts
+from dam.day_ahead.rounding import STYLES, Style, is_within_reach, round_up, take_back
+from networks.arrays import Bools, Floats
 from sced.clearing.problem import Problem, solve_for_prices, solve_secure
+from sced.errors import SolveError
 
 _PRICING_SHARE = 0.5  # of the time that the relaxation took, kept back for the pricing run
 _GAP_SHARE = 0.98  # that HiGHS is asked for, as it sees the blocks' cost and not the curves'
+_WORTH_CUTTING = 2e-5  # the least rise of the bound in a round, as a share of it
+_STALLED = 0.9  # the share of the gap that a rounding may leave; with more, the whole MIP takes over
 _NEARBY_NODES, _NEARBY_S = 50, 10.0
 
 
@@ -37,7 +42,10 @@ def relative_gap(cost: float, bound: float) -> float:
 class Search:
     """`cost` is that of the best decisions so far, secured, and `bound` is proven for the whole problem."""
 
-    def __init__(self, problem: Problem, gap: float, budget: Budget, report: Callable[[Progress], None]) -> None:
+    def __init__(
+        self, problem: Problem, cuts: Cuts, gap: float, budget: Budget, report: Callable[[Progress], None]
+    ) -> None:
+        self._cuts = cuts
         self._problem, self._solver, self._integers = problem, problem.market.solver, problem.market.model.integers
         self._gap, self._budget, self._report = gap, budget, report
         self.cost, self.bound, self.best = math.inf, -math.inf, np.empty(0)
@@ -48,20 +56,34 @@ class Search:
     def closed(self) -> bool:
         return relative_gap(self.cost, self.bound) <= self._gap
 
+    @property
+    def _target(self) -> float:
+        """A cost that would close the gap."""
+        return self.bound + self._gap * abs(self.bound)
+
+    @property
+    def _goes_on(self) -> bool:
+        return not self.closed and self._budget.left_s > 0
+
     def run(self) -> None:
         """Search until the gap is met or the budget is spent, and leave the best decisions fixed."""
         self._relax()
         if not self._integers:
             return
-        relaxed = self._solver.values(self._integers)
         self._budget.kept_back_s = _PRICING_SHARE * self._budget.elapsed_s
-        self._try(round_up(self._problem, self._budget), "rounding")
-        for improve in (self._trim, self._search_nearby):
-            if len(self.best) and not self.closed and self._budget.left_s:
-                improve(relaxed)
-        while not self.closed and (self._budget.left_s or not len(self.best)) and self._commit():
+        self._round_relaxation(STYLES[0])
+        gap_before = math.inf
+        for style in STYLES[1:]:
+            if not self._goes_on or self.cost - self.bound > _STALLED * gap_before:
+                break
+            gap_before = self.cost - self.bound
+            self._solver.set_bounds(self._integers, 0.0, 1.0)
+            self._relax()
+            self._round_relaxation(style)
+        while (self._goes_on or not len(self.best)) and self._commit():
             pass
         self._solver.set_bounds(self._integers, self.best, self.best)
+        self._cuts.loosen()
 
     def _relax(self) -> None:
         """Screen the LP relaxation, which finds most rows at a small part of a MIP's cost."""
@@ -73,19 +95,42 @@ class Search:
             if not added:
                 return
 
-    def _trim(self, relaxed: Floats) -> None:
-        for decisions in take_back(self._problem, self.best, relaxed, self._budget):
+    def _round_relaxation(self, style: Style) -> None:
+        self._cut()
+        relaxed = self._solver.values(self._integers)
+        decisions = round_up(self._problem, self._cuts, style, self._target, self._budget)
+        self._try(decisions, "rounding")
+        if decisions is not None and self._goes_on:
+            decisions = self._trim(decisions, relaxed)
+            if self._goes_on:
+                self._search_nearby((abs(relaxed - self.best) > 1e-6) | (abs(relaxed - decisions) > 1e-6))
+
+    def _cut(self) -> None:
+        """Add cuts for as long as they raise the bound by enough to matter."""
+        gain = 0.0 if is_within_reach(self._problem, self._target) else math.inf
+        while gain > _WORTH_CUTTING * abs(self.bound) and self._budget.left_s and self._cuts.add():
+            self._solver.solve()
+            gain, self.bound = self._solver.objective - self.bound, self._solver.objective
+        self._say("cuts")
+
+    def _trim(self, rounded: Floats, relaxed: Floats) -> Floats:
+        decisions = rounded
+        for decisions in take_back(self._problem, rounded, relaxed, self._budget):
             self._keep(decisions, self._solver.objective + self._problem.offers.understatement())
             if self.closed:
                 break
         self._say("trimming")
+        return decisions
 
-    def _search_nearby(self, relaxed: Floats) -> None:
-        """A small MIP, over the decisions in which the best commitment and the relaxation differ."""
-        agree = abs(relaxed - self.best) < 1e-6
-        self._solver.set_bounds(self._integers, self.best * agree, np.where(agree, self.best, 1.0))
+    def _search_nearby(self, free: Bools) -> None:
+        """A small MIP, in which all but the `free` decisions stay as in the best commitment."""
+        self._solver.set_bounds(self._integers, self.best * ~free, np.maximum(self.best, free))
         seconds = min(self._budget.left_s, max(self._budget.elapsed_s / 2, _NEARBY_S))
-        found, _ = self._solver.solve_integer(self._gap / 4, self._best_solution, seconds, _NEARBY_NODES, self._is_late)
+        found = None
+        with suppress(SolveError):  # it proves nothing, so its failure loses nothing
+            found, _ = self._solver.solve_integer(
+                self._gap / 4, self._best_solution, seconds, _NEARBY_NODES, self._is_late
+            )
         self._try(found, "nearby")
 
     def _commit(self) -> bool:

@@ -1,45 +1,84 @@
-"""A first guess at the day's network rows and prices, from a small LP in which the hours do not touch."""
+"""A first guess at the day's network rows and prices, from a small LP without ramps, minimum times or curves."""
 
 from dam.day_ahead.bids import add_bids
-from dam.day_ahead.commitment import Commitment
+from dam.day_ahead.commitment import Commitment, is_forced
 from dam.day_ahead.model import Day, add_network
 from sced.clearing.market import Clearing
+from sced.clearing.modelling import Constraint, Expression, dot
 from sced.clearing.offers import Offers
-from sced.clearing.prices import Prices, read_prices
+from sced.clearing.prices import read_prices
 from sced.clearing.problem import solve_secure
+from sced.clearing.reserves import Reserves
+
+ByUnit = dict[tuple[int, int], Expression]  # by period and resource
 
 _INSIDE = 1 - 1e-6  # a guess a rounding error beyond its penalty would make the loosened model unbounded
+_MOST_ROWS_TO_JOIN = 40  # network rows an hour; with more, joining the hours takes longer than it saves
 
 
 def start_from_sketch(day: Day) -> None:
     """Give the day's relaxation the sketch's binding rows, and a basis near its prices. Neither changes the answer."""
-    problem, prices = day.problem, _sketch_prices(day.problem.market, day.commitments)
+    problem, market = day.problem, Clearing(day.problem.market.case, day.problem.market.hours)
+    on, headroom = _add_units(market, day.commitments)
+    spare = _add_spare_capacity(market, problem.reserves, headroom)
+    offers = Offers(market)
+    add_bids(market, offers)
+    sketch = add_network(market, offers)
+    market.solver.presolve_first()
+    solve_secure(sketch)
+    if sum(map(len, sketch.security.rows)) <= _MOST_ROWS_TO_JOIN * len(market.periods):
+        _add_startups(market, day.commitments, on)
+        market.solver.solve()
+
+    prices, mcpc = read_prices(sketch), dict(zip(spare, (-market.solver.duals(spare.values())).tolist(), strict=True))
     priced = [(t, monitor, price) for t, rows in enumerate(prices.shadow_prices) for monitor, price in rows.items()]
     problem.security.add((t, monitor) for t, monitor, _ in priced)
     balance = list(zip(problem.balance.rows, (_INSIDE * prices.system_lambda).tolist(), strict=True))
-    reserves = [(row, 0.0) for row in problem.reserves.requirements.values()]
+    spinning = problem.reserves.spinning
+    reserves = [
+        (row, mcpc.get(t, 0.0) * (name in spinning)) for (t, name), row in problem.reserves.requirements.items()
+    ]
     network = [(problem.security.rows[t][monitor], -_INSIDE * price) for t, monitor, price in priced]
     problem.market.solver.start_from_duals(balance, reserves + network)
 
 
-def _sketch_prices(day: Clearing, commitments: list[Commitment]) -> Prices:
-    """Each unit offers its whole range at its average cost, with no start-ups, ramps or reserves."""
-    market = Clearing(day.case, day.hours)
-    ranges, prices = {}, []
-    for unit, on, *_ in commitments:
-        for t in market.periods:
-            lsl, hsl, forced = unit.lsl[t], unit.hsl[t], on[t] if isinstance(on[t], int) else None
-            low, high = (lsl, hsl) if forced else (min(lsl, 0.0), max(hsl, 0.0))
-            if forced != 0:
-                ranges[t, unit.number] = (low, high)
-                cost = unit.curves[t].area(lsl, hsl) + (0.0 if forced else unit.cost_at_lsl[t])
-                prices.append(cost / (high - low) if high > low else 0.0)
-    output = market.model.variables("output", ranges)
-    market.model.add_cost(price * mw for price, mw in zip(prices, output.values(), strict=True))
-    for (t, r), mw in output.items():
-        market.inject(t, int(market.points.resource_nodes[r]), mw)
-    offers = Offers(market)
-    add_bids(market, offers)
-    problem = add_network(market, offers)
-    solve_secure(problem)
-    return read_prices(problem)
+def _add_units(market: Clearing, commitments: list[Commitment]) -> tuple[ByUnit, ByUnit]:
+    """Each unit runs at LSL × on, and offers the rest at its average price. Returns `on` and the headroom."""
+    model, units = market.model, [commitment.unit for commitment in commitments]
+    states = {(t, c.unit.number): on for c in commitments for t, on in enumerate(c.on) if not is_forced(on, 0)}
+    on = model.variables("on", {key: (int(is_forced(state, 1)), 1) for key, state in states.items()})
+    above = model.variables("above_lsl", {(t, r): (0, units[r].hsl[t] - units[r].lsl[t]) for t, r in on})
+    headroom, costs = {}, []
+    for t, r in on:
+        lsl, hsl, point = units[r].lsl[t], units[r].hsl[t], int(market.points.resource_nodes[r])
+        price = units[r].curves[t].area(lsl, hsl) / (hsl - lsl) if hsl > lsl else 0.0
+        costs.append(dot((units[r].cost_at_lsl[t], price), (on[t, r], above[t, r])))
+        headroom[t, r] = dot((hsl - lsl, -1.0), (on[t, r], above[t, r]))
+        market.inject(t, point, on[t, r], lsl)
+        market.inject(t, point, above[t, r])
+    model.add_cost(costs)
+    model.constraints("headroom", {key: headroom[key] >= 0 for key in on if not is_forced(states[key], 1)})
+    return on, headroom
+
+
+def _add_spare_capacity(market: Clearing, reserves: Reserves, headroom: ByUnit) -> dict[int, Constraint]:
+    """Σ headroom of those that offer reserves + shortfall ≥ the demand for on-line up reserves"""
+    spare: dict[int, Expression] = {}
+    for (t, name), mw in reserves.demand_mw.items():
+        if name in reserves.spinning:
+            spare[t] = spare.get(t, 0) - mw
+    short = market.model.variables("short", dict.fromkeys(spare, (0, None)))
+    market.model.add_cost(float(market.case.as_demand.price.clip(lower=0).max()) * mw for mw in short.values())
+    for t, r in reserves.awards:
+        if t in spare:
+            spare[t] += headroom.get((t, r), 0)
+    return market.model.constraints("spare_capacity", {t: spare[t] + short[t] >= 0 for t in spare})
+
+
+def _add_startups(market: Clearing, commitments: list[Commitment], on: ByUnit) -> None:
+    """on[t] − on[t − 1] ≤ start[t], and every start is a cold one"""
+    starting = [(t, r) for t, r in on if not isinstance(commitments[r].start[t], int)]
+    start = market.model.variables("start", dict.fromkeys(starting, (0, 1)))
+    market.model.add_cost([dot((commitments[r].unit.startup_costs[-1][1] for _, r in start), start.values())])
+    before = {(t, r): on.get((t - 1, r), 0) if t else commitments[r].was_on(0) for t, r in start}
+    market.model.constraints("state_change", {key: on[key] - before[key] <= start[key] for key in start})

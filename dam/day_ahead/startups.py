@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import pandas as pd
 
-from dam.day_ahead.commitment import Commitment
+from dam.day_ahead.commitment import Commitment, is_forced
 from dam.day_ahead.units import Unit, hours_off_before, trains
 from sced.clearing.market import Clearing
 from sced.clearing.modelling import Expression
@@ -28,13 +28,14 @@ def add_startup_costs(
     This is the matching formulation of Knueven, Ostrowski and Watson.
     """
     model, off_before = market.model, hours_off_before(train)
-    stopped: dict[float, Expression] = dict(enumerate(stops)) | ({-off_before: 1} if off_before else {})
+    stopped: dict[float, Expression] = {t: stop for t, stop in enumerate(stops) if not is_forced(stop, 0)}
+    stopped |= {-off_before: 1} if off_before else {}
     by_stop = defaultdict(list)
     for unit, start in zip(train, starts, strict=True):
         cold_h, cold = unit.startup_costs[-1]
         model.add_cost(cold * begun for begun in start if cold)
         shortest_h = 1 if unit.train else unit.min_down_h
-        for t in market.periods if len(unit.startup_costs) > 1 else ():
+        for t in (t for t in market.periods if cold > unit.startup_costs[0][1] and not is_forced(start[t], 0)):
             recent = [when for when in stopped if shortest_h <= t - when < cold_h or (when < 0 and t - when < cold_h)]
             warm = model.variables("warm_start", {(unit.number, when, t): (0, 1) for when in recent})
             model.add_cost((unit.startup_cost(t - when) - cold) * matched for (_, when, _), matched in warm.items())

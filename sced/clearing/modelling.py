@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
+import numpy as np
 from scipy.sparse import csr_array
 
 from networks.arrays import Floats
@@ -27,6 +28,7 @@ Variable: TypeAlias = Any
 Constraint: TypeAlias = Any
 Expression: TypeAlias = Any  # or a plain number
 Bounds = tuple[float | None, float | None]
+_TRUTHS = (bool, np.bool_)
 
 
 class _Row(ConstraintData):
@@ -94,11 +96,11 @@ class Model:
         """
         family, added = self._family(name, pyo.Constraint), {}
         for key, relation in relations.items():
-            if relation is False:
-                raise InfeasibleError(f"the constraint {name} cannot hold")
-            if relation is not True:
+            if not isinstance(relation, _TRUTHS):
                 added[key] = family._data[key] = constraint = ConstraintData(relation, family)
                 constraint._index = key
+            elif not relation:
+                raise InfeasibleError(f"the constraint {name} cannot hold")
         (self.implied if implied else self.new_constraints).extend(added.values())
         self.size += len(added)
         return added

@@ -18,7 +18,11 @@ _GRACE_S = 1.0
 _Status = highspy.HighsModelStatus
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
 _LP_OPTIONS = {"presolve": "off"}  # it can merge all blocks into one row, whose ratio test is quadratic
-_MIP_OPTIONS = {"mip_heuristic_run_feasibility_jump": False}  # with a slack on every row, what it finds is worthless
+_MIP_OPTIONS = {
+    "mip_heuristic_run_feasibility_jump": False,  # with a slack on every row, what it finds is worthless
+    "mip_find_analytic_centre": False,  # it takes as long as the root LP, for a rounding that is as poor
+    "parallel": "off",  # or the commitment would depend on the machine's number of cores
+}
 # New rows make HiGHS compute its steepest-edge weights afresh, which can take longer than the few pivots needed.
 # Devex weights cost nothing to start, but stall on a long solve.
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1, "simplex_iteration_limit": 2000}
@@ -79,6 +83,11 @@ class Solver:
         bounds[0, columns], bounds[1, columns] = lower, upper
         _check(self._highs.changeColsBounds(len(columns), columns, *bounds[:, columns]))
 
+    def loosen(self, constraints: Iterable[Constraint], by: float) -> None:
+        self._update()
+        self.program.row_bounds[:, self.program.rows(constraints)] += [[-by], [by]]
+        self._pass_bounds(self.program.bounds, self.program.row_bounds)
+
     def keep_optimal(self) -> None:
         """Allow later solves only the solutions that are optimal now, by holding whatever has a price."""
         for bounds, at, prices in (
@@ -112,6 +121,10 @@ class Solver:
         self._duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
         self._heading = np.array(solution.col_value)
 
+    def presolve_first(self) -> None:
+        """Presolve, which pays where much of the model is idle. Only the first solve, with no basis, can use it."""
+        _set(self._highs, {"presolve": "on"})
+
     def start_from_duals(self, *stages: Sequence[tuple[Constraint, float]]) -> None:
         """Reach a good basis from guessed duals, by stages. It is far quicker than a cold start on a large model.
 
@@ -123,7 +136,7 @@ class Solver:
         each, free = np.arange(count, dtype=np.int32), np.full(count, np.inf)
         _check(self._highs.addCols(count, np.array(duals), -free, free, count, each, rows, np.ones(count)))
         self.program.add_columns(np.zeros((2, count)))
-        _set(self._highs, {"presolve": "on"})  # only the first solve, with no basis, uses it
+        self.presolve_first()
         for stage in stages:
             self._run()
             _check(self._highs.changeColsBounds(len(stage), first + each[: len(stage)], *np.zeros((2, len(stage)))))
@@ -173,10 +186,13 @@ class Solver:
     def _run(self) -> highspy.HighsSolution:
         started, highs = time.perf_counter(), self._highs
         if self._weights_lost:
+            basis = highs.getBasis()
             _set(highs, _DEVEX)
             highs.run()
             _set(highs, _STEEPEST_EDGE)
-            self._weights_lost = highs.getModelStatus() != _Status.kIterationLimit
+            if highs.getModelStatus() == _Status.kIterationLimit:
+                self._weights_lost = False
+                _check(highs.setBasis(basis))  # the one it stopped at fits only the costs that HiGHS had perturbed
         if not self._weights_lost:
             highs.run()
         if highs.getModelStatus() not in (_Status.kOptimal, *_NO_SOLUTION):  # a cold start may yet succeed

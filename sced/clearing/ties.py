@@ -34,7 +34,7 @@ def share_ties(problem: Problem, prices: Prices, more: Iterable[Tied] = ()) -> N
     problem.offers.hold_slopes()
     model.add_cost(_IMBALANCE_WEIGHT * slack for slack in imbalance)
     for stage in count():
-        level = model.variables("tie_level", {(stage, group): (None, None) for group in range(len(open_groups))})
+        level = model.variables("tie_level", {(stage, group): (0, None) for group in range(len(open_groups))})
         model.add_cost(level.values())
         below = {
             (stage, group, number): block <= width * level[stage, group]
@@ -51,7 +51,7 @@ def share_ties(problem: Problem, prices: Prices, more: Iterable[Tied] = ()) -> N
         if not any(_is_uneven(problem, blocks) for blocks in left):
             return
         open_groups = [blocks for blocks in left if len(blocks) > 1]
-        solver.set_bounds(list(level.values()), -np.inf, solver.values(level.values()) + 1e-12)
+        solver.set_bounds(list(level.values()), 0.0, solver.values(level.values()) + 1e-12)
 
 
 def _at_the_margin(problem: Problem, prices: Prices) -> Iterable[Tied]:
