@@ -61,7 +61,7 @@ def standard_form(market: Clearing) -> Way:
 
 
 WAYS = {
-    "Ours (sced/clearing/solver.py)": ours,
+    "Ours (sced/clearing/solver/)": ours,
     "Pyomo's persistent interface": persistent,
     "Pyomo's standard form into highspy, compiled each round": standard_form,
 }

@@ -6,6 +6,7 @@ from cases import Case, Fault
 from cases.case import derive
 from dam.day_ahead.model import build
 from sced.clearing.market import Clearing
+from sced.clearing.solver import Until
 from sced.errors import InfeasibleError
 
 _CAUSE = (
@@ -32,7 +33,7 @@ def _is_feasible(case: Case) -> bool:
     market = Clearing(case, range(1, case.hours + 1))
     build(market, curve_accuracy=1.0)
     try:
-        market.solver.solve_integer(gap=np.inf)
+        market.solver.solve_integer(Until(gap=np.inf))
     except InfeasibleError:
         return False
     return True

@@ -81,9 +81,9 @@ def _clear(case: Case, gap: float, budget: Budget, progress: Callable[[Progress]
     with budget.timing("build_s"):
         market = Clearing(case, range(1, case.hours + 1))
         day = build(market, curve_accuracy=max(gap, DEFAULT_GAP))
-    search = Search(day.problem, Cuts(market, day.commitments), gap, budget, progress)
+    search = Search(day.problem, Cuts(day), gap, budget, progress)
     try:
-        with budget.timing("search_s"):
+        with budget.timing("search_s"), market.solver.simplex.stopping_when(lambda: budget.abandoned):
             start_from_sketch(day)
             search.run()
     except InfeasibleError:

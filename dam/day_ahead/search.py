@@ -12,6 +12,7 @@ from dam.day_ahead.cuts import Cuts
 from dam.day_ahead.rounding import STYLES, Style, is_within_reach, round_up, take_back
 from networks.arrays import Bools, Floats
 from sced.clearing.problem import Problem, solve_for_prices, solve_secure
+from sced.clearing.solver import Basis, StoppedError, Until
 from sced.errors import SolveError
 
 _PRICING_SHARE = 0.5  # of the time that the relaxation took, kept back for the pricing run
@@ -45,11 +46,11 @@ class Search:
     def __init__(
         self, problem: Problem, cuts: Cuts, gap: float, budget: Budget, report: Callable[[Progress], None]
     ) -> None:
-        self._cuts = cuts
         self._problem, self._solver, self._integers = problem, problem.market.solver, problem.market.model.integers
-        self._gap, self._budget, self._report = gap, budget, report
+        self._cuts, self._gap, self._budget, self._report = cuts, gap, budget, report
         self.cost, self.bound, self.best = math.inf, -math.inf, np.empty(0)
         self._best_solution: Floats | None = None
+        self._best_basis = self._relaxed_basis = Basis()
         self._round = self._rows = 0
 
     @property
@@ -72,18 +73,25 @@ class Search:
             return
         self._budget.kept_back_s = _PRICING_SHARE * self._budget.elapsed_s
         self._round_relaxation(STYLES[0])
-        gap_before = math.inf
-        for style in STYLES[1:]:
-            if not self._goes_on or self.cost - self.bound > _STALLED * gap_before:
-                break
-            gap_before = self.cost - self.bound
-            self._solver.set_bounds(self._integers, 0.0, 1.0)
-            self._relax()
-            self._round_relaxation(style)
+        with suppress(StoppedError), self._solver.simplex.stopping_when(lambda: not self._budget.left_s):
+            self._round_again()
         while (self._goes_on or not len(self.best)) and self._commit():
             pass
         self._solver.set_bounds(self._integers, self.best, self.best)
+        self._solver.return_to(self._best_basis)
         self._cuts.loosen()
+
+    def _round_again(self) -> None:
+        """In the other styles, for as long as that narrows the gap."""
+        gap_before = math.inf
+        for style in STYLES[1:]:
+            if not self._goes_on or self.cost - self.bound > _STALLED * gap_before:
+                return
+            gap_before = self.cost - self.bound
+            self._solver.set_bounds(self._integers, 0.0, 1.0)
+            self._solver.return_to(self._relaxed_basis)
+            self._relax()
+            self._round_relaxation(style)
 
     def _relax(self) -> None:
         """Screen the LP relaxation, which finds most rows at a small part of a MIP's cost."""
@@ -97,9 +105,10 @@ class Search:
 
     def _round_relaxation(self, style: Style) -> None:
         self._cut()
-        relaxed = self._solver.values(self._integers)
+        relaxed, self._relaxed_basis = self._solver.values(self._integers), self._solver.simplex.basis()
         decisions = round_up(self._problem, self._cuts, style, self._target, self._budget)
-        self._try(decisions, "rounding")
+        self._try(decisions)
+        self._say("rounding")
         if decisions is not None and self._goes_on:
             decisions = self._trim(decisions, relaxed)
             if self._goes_on:
@@ -109,9 +118,10 @@ class Search:
         """Add cuts for as long as they raise the bound by enough to matter."""
         gain = 0.0 if is_within_reach(self._problem, self._target) else math.inf
         while gain > _WORTH_CUTTING * abs(self.bound) and self._budget.left_s and self._cuts.add():
-            self._solver.solve()
+            solve_secure(self._problem)
             gain, self.bound = self._solver.objective - self.bound, self._solver.objective
-        self._say("cuts")
+        if 0 < gain < math.inf:
+            self._say("cuts")
 
     def _trim(self, rounded: Floats, relaxed: Floats) -> Floats:
         decisions = rounded
@@ -126,21 +136,20 @@ class Search:
         """A small MIP, in which all but the `free` decisions stay as in the best commitment."""
         self._solver.set_bounds(self._integers, self.best * ~free, np.maximum(self.best, free))
         seconds = min(self._budget.left_s, max(self._budget.elapsed_s / 2, _NEARBY_S))
-        found = None
+        until = Until(self._gap / 4, seconds, _NEARBY_NODES, self._is_late)
         with suppress(SolveError):  # it proves nothing, so its failure loses nothing
-            found, _ = self._solver.solve_integer(
-                self._gap / 4, self._best_solution, seconds, _NEARBY_NODES, self._is_late
-            )
-        self._try(found, "nearby")
+            self._try(self._solver.solve_integer(until, self._best_solution)[0])
+        self._say("nearby")
 
     def _commit(self) -> bool:
         """Solve the MIP with the rows so far, and screen its answer. Returns whether another round could do better."""
         self._solver.set_bounds(self._integers, 0.0, 1.0)
         before = self._problem.market.model.size
         gap, seconds = self._gap * _GAP_SHARE, self._budget.left_s if len(self.best) else math.inf
-        decisions, bound = self._solver.solve_integer(gap, self._best_solution, seconds, is_enough=self._is_late)
+        decisions, bound = self._solver.solve_integer(Until(gap, seconds, is_enough=self._is_late), self._best_solution)
         self.bound = max(self.bound, bound)
-        self._try(decisions, "commitment")
+        self._try(decisions)
+        self._say("commitment")
         if not self.closed and self._problem.market.model.size == before and decisions is not None:
             self._keep(decisions, solve_for_prices(self._problem))  # what is left of the gap is in the curves' blocks
         return self._problem.market.model.size > before
@@ -148,16 +157,16 @@ class Search:
     def _is_late(self, cost: float) -> bool:
         return math.isfinite(min(cost, self.cost)) and not self._budget.left_s
 
-    def _try(self, decisions: Floats | None, step: str) -> None:
+    def _try(self, decisions: Floats | None) -> None:
         if decisions is not None:
             self._solver.set_bounds(self._integers, decisions, decisions)
             solve_secure(self._problem)
             self._keep(decisions, self._solver.objective + self._problem.offers.understatement())
-        self._say(step)
 
     def _keep(self, decisions: Floats, cost: float) -> None:
         if cost < self.cost:
-            self.cost, self.best, self._best_solution = cost, decisions, self._solver.solution
+            self.cost, self.best = cost, decisions
+            self._best_solution, self._best_basis = self._solver.solution, self._solver.simplex.basis()
 
     def _say(self, step: str) -> None:
         rows = sum(map(len, self._problem.security.rows))

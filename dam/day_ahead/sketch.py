@@ -24,7 +24,7 @@ def start_from_sketch(day: Day) -> None:
     offers = Offers(market)
     add_bids(market, offers)
     sketch = add_network(market, offers)
-    market.solver.presolve_first()
+    market.solver.simplex.presolve_first()
     solve_secure(sketch)
     if sum(map(len, sketch.security.rows)) <= _MOST_ROWS_TO_JOIN * len(market.periods):
         _add_startups(market, day.commitments, on)

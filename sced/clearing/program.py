@@ -82,6 +82,14 @@ class Program:
         is_equation = [type(relation) is expressions.EqualityExpression for relation in relations]
         return RowBlock(matrix, np.array([np.where(is_equation, -constants, -np.inf), -constants]))
 
+    def terms(self, constraint: Constraint) -> tuple[list[Variable], Floats, float]:
+        """An inequality as coefficients @ variables ≤ a number."""
+        if isinstance(rows := constraint.parent_component(), Rows):
+            row = rows.matrix[[constraint.index()]]
+            return [rows.variables[column] for column in row.indices], row.data, rows.upper_bounds[constraint.index()]
+        variables, block = list(expressions.identify_variables(constraint.expr)), self.compiled([constraint])
+        return variables, block.matrix[:, self.columns(variables)].toarray()[0], block.bounds[1, 0]
+
     def _stated(self, rows: Rows) -> RowBlock:
         entries = rows.matrix.data, self.columns(rows.variables)[rows.matrix.indices], rows.matrix.indptr
         matrix = csr_array(entries, shape=(len(rows), len(self.cost)), copy=True)

@@ -2,14 +2,16 @@
 
 import atexit
 import gc
+import os
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from typing import Annotated
 
 import typer
 
 from sced.commands.terminal import BAD_INPUT, NOT_SOLVED, progress, say
-from sced.errors import SolveError
+from sced.errors import SEARCH_THREAD, SolveError
 
 
 def program(summary: str, epilog: str) -> typer.Typer:
@@ -45,6 +47,16 @@ def execute(app: typer.Typer) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    try:
+        _run(app)
+    except SystemExit as end:
+        if any(thread.name == SEARCH_THREAD for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(int(end.code or 0))
+        raise
+
+
+def _run(app: typer.Typer) -> None:
     try:
         app()
     except KeyboardInterrupt:

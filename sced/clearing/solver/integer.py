@@ -1,0 +1,83 @@
+"""Branch and cut, on a copy of a linear program."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from networks.arrays import Floats
+from sced.clearing.program import RowBlock
+from sced.clearing.solver.calls import Status, check, check_solved, new_highs, pass_rows
+from sced.errors import SEARCH_THREAD
+
+_GRACE_S = 1.0
+_OPTIONS = {
+    "mip_heuristic_run_feasibility_jump": False,  # with a slack on every row, what it finds is worthless
+    "mip_find_analytic_centre": False,  # it takes as long as the root LP, for a rounding that is as poor
+    "parallel": "off",  # or the commitment would depend on the machine's number of cores
+}
+
+
+class Until(NamedTuple):
+    """A search ends at the first of these."""
+
+    gap: float
+    seconds: float = np.inf
+    nodes: int = highspy.kHighsIInf
+    is_enough: Callable[[float], bool] = lambda cost: False
+
+
+def branch_and_cut(
+    linear: highspy.Highs, offset: float, more: RowBlock, integers: np.ndarray, start: Floats | None, until: Until
+) -> tuple[Floats | None, float]:
+    """The best solution found, and a bound on the objective. `start` may lack the last columns."""
+    limits = {"mip_rel_gap": until.gap, "time_limit": float(until.seconds), "mip_max_nodes": until.nodes}
+    highs = new_highs(_OPTIONS | limits)
+    check(highs.passModel(linear.getLp()))
+    pass_rows(highs, more)
+    check(highs.changeObjectiveOffset(offset))
+    check(highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), dtype=np.uint8)))
+    if start is not None:
+        check(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
+    return _search(highs, until.is_enough)
+
+
+def _search(highs: highspy.Highs, is_enough: Callable[[float], bool]) -> tuple[Floats | None, float]:
+    """A MIP's best solution and its bound, once HiGHS ends or a solution's cost `is_enough`.
+
+    HiGHS hears no request to stop while it solves the root LP, which can take minutes. So it runs in a thread, which is
+    left to stop by itself if it does not answer in time. It is no daemon: killed at exit, it aborts the process.
+    """
+    best: Floats | None = None
+    cost, bound, stop = np.inf, -np.inf, threading.Event()
+
+    def improved(event: Any) -> None:
+        nonlocal best, cost
+        best, cost = np.array(event.data_out.mip_solution), event.data_out.objective_function_value
+
+    def polled(event: Any) -> None:
+        nonlocal bound
+        bound = event.data_out.mip_dual_bound
+        event.interrupt(stop.is_set())
+
+    def run() -> None:
+        highs.run()
+        highs.resetGlobalScheduler(False)  # this thread's; on Windows it must go before the thread does
+
+    highs.cbMipImprovingSolution += improved
+    highs.cbMipInterrupt += polled
+    worker = threading.Thread(target=run, name=SEARCH_THREAD)
+    worker.start()
+    try:
+        while worker.is_alive() and not is_enough(cost):
+            worker.join(0.05)
+    finally:
+        stop.set()
+    worker.join(_GRACE_S)
+    if worker.is_alive():
+        return best, bound
+    check_solved(highs, Status.kOptimal, Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit)
+    solution = highs.getSolution()
+    return np.array(solution.col_value) if solution.value_valid else None, highs.getInfo().mip_dual_bound

@@ -1,0 +1,173 @@
+"""The model in HiGHS. Only what is new in the Pyomo model is handed over, so every solve starts warm."""
+
+import time
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from networks.arrays import Bools, Floats
+from sced.clearing.modelling import Constraint, Model, Variable
+from sced.clearing.program import Program
+from sced.clearing.solver.calls import check, finite, pass_rows, set_options
+from sced.clearing.solver.integer import Until, branch_and_cut
+from sced.clearing.solver.simplex import Basis, Simplex
+from sced.errors import InfeasibleError
+
+_AT_BOUND, _PRICED = 1e-7, 1e-6
+
+
+class Solver:
+    """The model as a linear program: integer variables are continuous, except in `solve_integer`."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.program, self.simplex = model, Program(model), Simplex()
+        self.solution = self._heading = self._activities = self._duals = self._reduced_costs = np.empty(0)
+        self._highs, self.objective, self._integer_s = self.simplex.highs, np.nan, 0.0
+
+    @property
+    def solves(self) -> int:
+        return self.simplex.runs
+
+    @property
+    def seconds(self) -> float:
+        return self.simplex.seconds + self._integer_s
+
+    def solve(self) -> None:
+        """Find an optimum, or raise `SolveError`."""
+        self._update()
+        solution = self.simplex.run()
+        self.solution, self._activities = np.array(solution.col_value), np.array(solution.row_value)
+        self._duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
+        self.objective = float(self.program.cost @ self.solution) + self.program.offset
+
+    def solve_below(self, cutoff: float) -> bool:
+        """Solve, unless it turns out that no solution costs less than `cutoff`. Returns whether one does."""
+        self._update()
+        set_options(self._highs, {"objective_bound": cutoff - self.program.offset})
+        try:
+            self.solve()
+        except InfeasibleError:
+            return False
+        finally:
+            set_options(self._highs, {"objective_bound": np.inf})
+        return self.objective < cutoff
+
+    def values(self, variables: Iterable[Variable]) -> Floats:
+        return self.solution[self.program.columns(variables)]
+
+    def reduced_costs(self, variables: Iterable[Variable]) -> Floats:
+        return self._reduced_costs[self.program.columns(variables)]
+
+    def duals(self, constraints: Iterable[Constraint]) -> Floats:
+        """The rise in the objective per unit rise of each constraint's right-hand side."""
+        return self._duals[self.program.rows(constraints)]
+
+    def heading(self, variables: Iterable[Variable]) -> Floats:
+        """How each would start to move, under the moves for which the duals were chosen."""
+        return self._heading[self.program.columns(variables)]
+
+    def binding(self) -> tuple[Bools, Bools]:
+        """The rows that bind at the solution, and the columns that are at a bound."""
+        lower, upper = self.program.row_bounds
+        cone = _cone(self.solution, self.program.bounds, self._reduced_costs)
+        return (abs(self._duals) > _PRICED) | (lower == upper), (cone[0] == 0) | (cone[1] == 0)
+
+    def set_bounds(self, variables: Iterable[Variable], lower: Floats | float, upper: Floats | float) -> None:
+        self._update()
+        columns, bounds = self.program.columns(variables), self.program.bounds
+        bounds[0, columns], bounds[1, columns] = lower, upper
+        check(self._highs.changeColsBounds(len(columns), columns, *bounds[:, columns]))
+
+    def loosen(self, constraints: Iterable[Constraint], by: float) -> None:
+        self._update()
+        self.program.row_bounds[:, self.program.rows(constraints)] += [[-by], [by]]
+        self._pass_bounds(self.program.bounds, self.program.row_bounds)
+
+    def keep_optimal(self) -> None:
+        """Allow later solves only the solutions that are optimal now, by holding whatever has a price."""
+        for bounds, at, prices in (
+            (self.program.bounds, self.solution, self._reduced_costs),
+            (self.program.row_bounds, self._activities, self._duals),
+        ):
+            held = np.flatnonzero(abs(prices) > _PRICED)
+            bounds[:, held] = bounds[abs(bounds[:, held] - at[held]).argmin(axis=0), held]
+        self._pass_bounds(self.program.bounds, self.program.row_bounds)
+
+    def choose_duals(
+        self, moves: Sequence[tuple[Constraint, float | None]], loosened: Iterable[Variable], by: float
+    ) -> None:
+        """Of the optimal duals, keep those that hold as each right-hand side starts to move; None asks for a dual of 0.
+
+        They solve the same program on its tangent cone, where only the bounds that the solution touches are left.
+        Fixed variables that are `loosened` get reduced costs near 0. The solution stays.
+        """
+        program, basis = self.program, self._highs.getBasis()
+        cone = _cone(self.solution, program.bounds, self._reduced_costs)
+        cone[:, program.columns(loosened)] = [[-by], [by]]
+        row_cone = _cone(self._activities, program.row_bounds, self._duals)
+        for row, (_, move) in zip(program.rows(constraint for constraint, _ in moves), moves, strict=True):
+            row_cone[:, row] = (-np.inf, np.inf) if move is None else row_cone[:, row] + move
+        self._pass_bounds(cone, row_cone)
+        try:
+            solution = self.simplex.run()
+        finally:
+            self._pass_bounds(program.bounds, program.row_bounds)
+            check(self._highs.setBasis(basis))
+        self._duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
+        self._heading = np.array(solution.col_value)
+
+    def return_to(self, basis: Basis) -> None:
+        self._update()
+        self.simplex.return_to(basis)
+
+    def start_from_duals(self, *stages: Sequence[tuple[Constraint, float]]) -> None:
+        """Reach a good basis from guessed duals, by stages. It is far quicker than a cold start on a large model.
+
+        A free column that costs its row's dual cuts that row loose. Each stage then closes its own columns.
+        """
+        self._update()
+        constraints, duals = zip(*(guess for stage in stages for guess in stage), strict=True)
+        first, count, rows = len(self.program.cost), len(duals), self.program.rows(constraints)
+        each, free = np.arange(count, dtype=np.int32), np.full(count, np.inf)
+        check(self._highs.addCols(count, np.array(duals), -free, free, count, each, rows, np.ones(count)))
+        self.program.add_columns(np.zeros((2, count)))
+        self.simplex.presolve_first()
+        for stage in stages:
+            self.simplex.run()
+            check(self._highs.changeColsBounds(len(stage), first + each[: len(stage)], *np.zeros((2, len(stage)))))
+            first += len(stage)
+
+    def solve_integer(self, until: Until, start: Floats | None = None) -> tuple[Floats | None, float]:
+        """The best values found for the model's integer variables, and a bound on the objective.
+
+        The linear program keeps its basis. `start` is an earlier `solution`.
+        """
+        self._update()
+        started, program, columns = time.perf_counter(), self.program, self.program.columns(self._model.integers)
+        start = None if start is None else start.clip(*program.bounds[:, : len(start)])
+        implied = program.compiled(self._model.implied)
+        solution, bound = branch_and_cut(self._highs, program.offset, implied, columns, start, until)
+        self._integer_s += time.perf_counter() - started
+        return None if solution is None else solution[columns].round(), bound
+
+    def _update(self) -> None:
+        bounds, changed = self.program.take_variables(), self.program.take_costs()
+        if bounds.size:
+            check(self._highs.addVars(bounds.shape[1], *bounds))
+        if changed.size:
+            check(self._highs.changeColsCost(len(changed), changed, finite(self.program.cost[changed])))
+        for block in self.program.take_constraints():
+            pass_rows(self._highs, block)
+            self.simplex.weights_lost = self.solves > 0
+
+    def _pass_bounds(self, columns: Floats, rows: Floats) -> None:
+        check(self._highs.changeColsBounds(columns.shape[1], np.arange(columns.shape[1], dtype=np.int32), *columns))
+        each = np.arange(rows.shape[1], dtype=np.int32)
+        check(self._highs.changeRowsBounds(len(each), each, *rows))  # type: ignore[attr-defined]
+
+
+def _cone(at: Floats, bounds: Floats, prices: Floats) -> Floats:
+    """0 for each bound that is touched or has a price, and no bound otherwise."""
+    near = np.array([at - bounds[0], bounds[1] - at]) <= _AT_BOUND * (1 + 1e-2 * abs(at))
+    priced = (np.array([prices, -prices]) > _PRICED) & np.isfinite(bounds)
+    return np.where(near | priced, 0.0, [[-np.inf], [np.inf]])

@@ -1,0 +1,83 @@
+"""Runs of the simplex method on one linear program, each from the basis that the last one left."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+import highspy
+
+from sced.clearing.solver.calls import NO_SOLUTION, Status, check, check_solved, new_highs, set_options
+from sced.errors import SolveError
+
+Basis: TypeAlias = highspy.HighsBasis
+
+_OPTIONS = {"presolve": "off"}  # it can merge all blocks into one row, whose ratio test is quadratic
+# New rows make HiGHS compute its steepest-edge weights afresh, which can take longer than the few pivots needed.
+# Devex weights cost nothing to start, but stall on a long solve.
+_DEVEX = {"simplex_dual_edge_weight_strategy": 1, "simplex_iteration_limit": 2000}
+_STEEPEST_EDGE = {"simplex_dual_edge_weight_strategy": -1, "simplex_iteration_limit": highspy.kHighsIInf}
+
+
+class StoppedError(SolveError):
+    """A solve was stopped on request."""
+
+
+class Simplex:
+    def __init__(self) -> None:
+        self.highs, self.runs, self.seconds, self.weights_lost = new_highs(_OPTIONS), 0, 0.0, False
+
+    def run(self) -> highspy.HighsSolution:
+        """An optimum with its duals, or `SolveError`."""
+        started, highs = time.perf_counter(), self.highs
+        self.weights_lost = self.weights_lost and self._finishes_with_devex()
+        if not self.weights_lost:
+            highs.run()
+        if highs.getModelStatus() not in (Status.kOptimal, Status.kInterrupt, *NO_SOLUTION):
+            highs.clearSolver()  # a cold start may yet succeed
+            highs.run()
+        self.runs, self.seconds = self.runs + 1, self.seconds + time.perf_counter() - started
+        if highs.getModelStatus() == Status.kInterrupt:
+            raise StoppedError("the solve was stopped")
+        check_solved(highs, Status.kOptimal)
+        solution = highs.getSolution()
+        if not solution.dual_valid:
+            raise SolveError("HiGHS gave no duals")
+        return solution
+
+    def presolve_first(self) -> None:
+        """Presolve, which pays where much of the model is idle. Only the first run, with no basis, can use it."""
+        set_options(self.highs, {"presolve": "on"})
+
+    def basis(self) -> Basis:
+        return self.highs.getBasis()
+
+    def return_to(self, basis: Basis) -> None:
+        """Start the next run from an earlier basis. Rows that came later start slack, and columns at a bound."""
+        status, rows, columns = highspy.HighsBasisStatus, basis.row_status, basis.col_status
+        basis.row_status = rows + [status.kBasic] * (self.highs.getNumRow() - len(rows))
+        basis.col_status = columns + [status.kLower] * (self.highs.getNumCol() - len(columns))
+        check(self.highs.setBasis(basis))
+        self.weights_lost = True
+
+    @contextmanager
+    def stopping_when(self, is_due: Callable[[], bool]) -> Iterator[None]:
+        """Inside, a long run raises `StoppedError` once it `is_due`. Python handles signals whenever HiGHS asks."""
+
+        def polled(event: Any) -> None:
+            event.interrupt(is_due())
+
+        self.highs.cbSimplexInterrupt += polled
+        try:
+            yield
+        finally:
+            self.highs.cbSimplexInterrupt -= polled
+
+    def _finishes_with_devex(self) -> bool:
+        before = self.basis()
+        set_options(self.highs, _DEVEX)
+        self.highs.run()
+        set_options(self.highs, _STEEPEST_EDGE)
+        if stalled := self.highs.getModelStatus() == Status.kIterationLimit:
+            check(self.highs.setBasis(before))  # the one that it stopped at fits only the costs that HiGHS perturbed
+        return not stalled
