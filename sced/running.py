@@ -33,6 +33,11 @@ def run(case: Case, hour: int | None = None, *, start: Result | None = None) -> 
     Raises `cases.InputError` for bad input, and `sced.SolveError` if the solver fails.
     """
     expect_case(case)
+    with paused_garbage_collection():  # until the model is gone, so that it never counts as old
+        return _run(case, hour, start)
+
+
+def _run(case: Case, hour: int | None, start: Result | None) -> Result:
     started, period, effort = time.perf_counter(), checked_hour(case, hour), Effort()
     prepared, proxies = _with_reserve_market(case, period)
 
@@ -40,8 +45,7 @@ def run(case: Case, hour: int | None = None, *, start: Result | None = None) -> 
         interval = Interval(with_operator_actions(remedied), period, start and start.shadow_prices, effort)
         return solve_with_drap(interval) if case.rules["drap"] else solve_in_steps(interval, interval.caps)
 
-    with paused_garbage_collection():
-        solution, schemes = clear_with_schemes(prepared, clear)
+    solution, schemes = clear_with_schemes(prepared, clear)
     cleared = time.perf_counter()
     tables = sced_tables(solution) | proxies
     tables |= filter_tables(solution, tables["shadow_prices"], schemes)

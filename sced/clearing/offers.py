@@ -87,11 +87,11 @@ class Offers:
         off = abs(wanted - mw) > close
         if not off.any():
             return 0
-        moving = np.flatnonzero(off | ((mw > close) & (mw < width - close)))
-        links, held = [self._links[number] for number in moving], self._first_blocks + self._parts
-        aim = mw[moving] + newton_moves(self._solver, links, gradient[moving], price_gap[moving], held)
+        blocks = self._first_blocks + self._parts
+        aim = mw + newton_moves(self._solver, self._links, gradient, price_gap, (-mw, width - mw), blocks)
+        moving = np.flatnonzero(off | ((aim > close) & (aim < width - close)))
         # A narrow block at the aim, should that be right; and where it is and where it would be, which alone converge.
-        knots = np.column_stack([aim, aim - close[moving], aim + close[moving], wanted[moving], mw[moving]])
+        knots = np.column_stack([aim, aim - close, aim + close, wanted, mw])[moving]
         places = zip(moving.tolist(), knots.tolist(), (close[moving] / 4).tolist(), strict=True)
         changed = [
             self._slopes[number] for number, at, spacing in places if self._slopes[number].add_knots(at, spacing)
