@@ -14,6 +14,7 @@ from sced.clearing.problem import Problem, solve_secure
 _WHOLE = 1e-6
 _SLIVER, _NEARLY_ONE = 0.25, 0.8
 _WORTH_TRYING = 1e-5  # the least promised saving, as a share of the cost
+_WASTED = 0.25  # about the share of the cost at LSL that the energy does not earn back
 _DEAR = 1e-3  # a rise in cost, as a share of it, for which decisions are opened again
 
 
@@ -71,10 +72,10 @@ def _without_slivers(problem: Problem, cuts: Cuts, lower: Floats, rounds: int) -
 
 
 def is_within_reach(problem: Problem, target: float) -> bool:
-    """Whether the solved relaxation, rounded up, would meet the target even if the energy at LSL were of no use."""
+    """Whether the solved relaxation, rounded up, is likely to meet the target."""
     solver, integers = problem.market.solver, problem.market.model.integers
     values, costs = solver.values(integers), solver.program.cost[solver.program.columns(integers)]
-    return bool(solver.objective + abs(costs) @ (np.ceil(values - _WHOLE) - values) < target)
+    return bool(solver.objective + _WASTED * abs(costs) @ (np.ceil(values - _WHOLE) - values) < target)
 
 
 def take_back(problem: Problem, decisions: Floats, relaxed: Floats, budget: Budget) -> Iterator[Floats]:
