@@ -9,8 +9,13 @@ from sced.clearing.problem import Problem
 def add_adequacy(problem: Problem, commitments: list[Commitment], bids: Bids) -> None:
     """Σ usable capacity ≥ net load + on-line up reserves, and Σ LSL × on ≤ net load"""
     market, reserves, balance = problem.market, problem.reserves, problem.balance
-    counted = [key for key in reserves.demand_mw if key[1] in reserves.spinning]
-    within_limits = all(reserves.services[name]["shares_hourly_ramp"] for _, name in counted)
+    on_line = {
+        name: service
+        for name, service in reserves.services.items()
+        if service["direction"] == "up" and not service["offline"]
+    }
+    counted = [key for key in reserves.demand_mw if key[1] in on_line]
+    within_limits = all(on_line[name]["shares_hourly_ramp"] for _, name in counted)
     net_load = market.load_mw.sum(axis=1).tolist()
     for award in bids.awards:
         if award.source == NO_SOURCE and award.variable is not None:

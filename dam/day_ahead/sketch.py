@@ -1,14 +1,13 @@
-"""A first guess at the day's network rows and prices, from a small LP without ramps, minimum times or curves."""
+"""A first guess at the day's network rows and prices, from a small LP without ramps, minimum times, reserves or curves."""
 
 from dam.day_ahead.bids import add_bids
 from dam.day_ahead.commitment import Commitment, is_forced
 from dam.day_ahead.model import Day, add_network
 from sced.clearing.market import Clearing
-from sced.clearing.modelling import Constraint, Expression, dot
+from sced.clearing.modelling import Expression, dot
 from sced.clearing.offers import Offers
 from sced.clearing.prices import read_prices
 from sced.clearing.problem import solve_secure
-from sced.clearing.reserves import Reserves
 
 ByUnit = dict[tuple[int, int], Expression]  # by period and resource
 
@@ -19,9 +18,7 @@ _MOST_ROWS_TO_JOIN = 40  # network rows an hour; with more, joining the hours ta
 def start_from_sketch(day: Day) -> None:
     """Give the day's relaxation the sketch's binding rows, and a basis near its prices. Neither changes the answer."""
     problem, market = day.problem, Clearing(day.problem.market.case, day.problem.market.hours)
-    on, headroom = _add_units(market, day.commitments)
-    spare = _add_spare_capacity(market, problem.reserves, headroom)
-    offers = Offers(market)
+    on, offers = _add_units(market, day.commitments), Offers(market)
     add_bids(market, offers)
     sketch = add_network(market, offers)
     market.solver.simplex.presolve_first()
@@ -30,20 +27,17 @@ def start_from_sketch(day: Day) -> None:
         _add_startups(market, day.commitments, on)
         market.solver.solve()
 
-    prices, mcpc = read_prices(sketch), dict(zip(spare, (-market.solver.duals(spare.values())).tolist(), strict=True))
+    prices = read_prices(sketch)
     priced = [(t, monitor, price) for t, rows in enumerate(prices.shadow_prices) for monitor, price in rows.items()]
     problem.security.add((t, monitor) for t, monitor, _ in priced)
     balance = list(zip(problem.balance.rows, (_INSIDE * prices.system_lambda).tolist(), strict=True))
-    spinning = problem.reserves.spinning
-    reserves = [
-        (row, mcpc.get(t, 0.0) * (name in spinning)) for (t, name), row in problem.reserves.requirements.items()
-    ]
+    reserves = [(row, 0.0) for row in problem.reserves.requirements.values()]
     network = [(problem.security.rows[t][monitor], -_INSIDE * price) for t, monitor, price in priced]
     problem.market.solver.start_from_duals(balance, reserves + network)
 
 
-def _add_units(market: Clearing, commitments: list[Commitment]) -> tuple[ByUnit, ByUnit]:
-    """Each unit runs at LSL × on, and offers the rest at its average price. Returns `on` and the headroom."""
+def _add_units(market: Clearing, commitments: list[Commitment]) -> ByUnit:
+    """Each unit runs at LSL × on, and offers the rest at its average price. Returns `on`."""
     model, units = market.model, [commitment.unit for commitment in commitments]
     states = {(t, c.unit.number): on for c in commitments for t, on in enumerate(c.on) if not is_forced(on, 0)}
     on = model.variables("on", {key: (int(is_forced(state, 1)), 1) for key, state in states.items()})
@@ -58,21 +52,7 @@ def _add_units(market: Clearing, commitments: list[Commitment]) -> tuple[ByUnit,
         market.inject(t, point, above[t, r])
     model.add_cost(costs)
     model.constraints("headroom", {key: headroom[key] >= 0 for key in on if not is_forced(states[key], 1)})
-    return on, headroom
-
-
-def _add_spare_capacity(market: Clearing, reserves: Reserves, headroom: ByUnit) -> dict[int, Constraint]:
-    """Σ headroom of those that offer reserves + shortfall ≥ the demand for on-line up reserves"""
-    spare: dict[int, Expression] = {}
-    for (t, name), mw in reserves.demand_mw.items():
-        if name in reserves.spinning:
-            spare[t] = spare.get(t, 0) - mw
-    short = market.model.variables("short", dict.fromkeys(spare, (0, None)))
-    market.model.add_cost(float(market.case.as_demand.price.clip(lower=0).max()) * mw for mw in short.values())
-    for t, r in reserves.awards:
-        if t in spare:
-            spare[t] += headroom.get((t, r), 0)
-    return market.model.constraints("spare_capacity", {t: spare[t] + short[t] >= 0 for t in spare})
+    return on
 
 
 def _add_startups(market: Clearing, commitments: list[Commitment], on: ByUnit) -> None:

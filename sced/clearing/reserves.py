@@ -28,7 +28,6 @@ class Reserves:
 
     def __init__(self, services: pd.DataFrame | None = None) -> None:
         self.services: dict[str, dict] = {} if services is None else services.to_dict("index")
-        self.spinning = {name for name, row in self.services.items() if row["direction"] == "up" and not row["offline"]}
         self.blocks: list[ReserveBlock] = []
         self.awards: dict[tuple[int, int], dict[str, Expression]] = {}
         self.requirements: dict[tuple[int, str], Constraint] = {}
