@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from benchmarks.table import Check, Row, Run, faster, within
 
 LARGE_GRIDS = {"ACTIVSg10k": (10, 1500), "ACTIVSg25k": (90, 3000)}  # seconds and megabytes
 PYPSA_OUTAGES = 100
+OTHER_CAPS = (2000, 500, 5000, 1000, 3000)
 
 
 def start_up(bench: Bench) -> Iterator[Row]:
@@ -60,14 +62,19 @@ def beside_pypsa(bench: Bench, name: str) -> Iterator[Row]:
 def in_process(bench: Bench, name: str) -> Iterator[Row]:
     """`sced.run` with N-1, and again with another cap and another load"""
     path = matpower_case(name)
-    runs = {
-        f"{name}, N-1, `sced.run` in a process": ({}, 1, bench.folder()),
-        "The same again with another cap": ({"caps.from_100kv": 2000}, 0.15, bench.folder()),
-        "The same again with 2% more load": ({"load_scale": 1.02}, 0.15, bench.folder()),
+    groups = {
+        f"{name}, N-1, `sced.run` in a process": ([{}], 1),
+        "The same again with another cap, median of 5": ([{"caps.from_100kv": cap} for cap in OTHER_CAPS], 0.15),
+        "The same again with 2% more load each time, median of 5": (
+            [{"load_scale": 1.02**n} for n in range(1, 6)],
+            0.15,
+        ),
     }
+    runs = [(settings, bench.folder()) for group, _ in groups.values() for settings in group]
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # which has kept no network from an earlier piece
-        timed = fresh.submit(_run_in_turn, path, [(settings, out) for settings, _, out in runs.values()]).result()
-    for (work, (_, most_seconds, out)), run in zip(runs.items(), timed, strict=True):
+        timed = zip(fresh.submit(_run_in_turn, path, runs).result(), (out for _, out in runs), strict=True)
+    for work, (group, most_seconds) in groups.items():
+        run, out = sorted(islice(timed, len(group)), key=lambda pair: pair[0].measured.seconds)[len(group) // 2]
         yield Row(work, run._replace(verified=bench.prove("sced", path, out)), within(run, most_seconds))
 
 

@@ -1,4 +1,4 @@
-"""A first guess at the day's network rows and prices, from a small LP without ramps, minimum times, reserves or curves."""
+"""A first guess at the day's network rows and prices, from a small LP with no ramps, minimum times or reserves."""
 
 from dam.day_ahead.bids import add_bids
 from dam.day_ahead.commitment import Commitment, is_forced
@@ -21,7 +21,7 @@ def start_from_sketch(day: Day) -> None:
     on, offers = _add_units(market, day.commitments), Offers(market)
     add_bids(market, offers)
     sketch = add_network(market, offers)
-    market.solver.simplex.presolve_first()
+    market.solver.presolve_first()
     solve_secure(sketch)
     if sum(map(len, sketch.security.rows)) <= _MOST_ROWS_TO_JOIN * len(market.periods):
         _add_startups(market, day.commitments, on)

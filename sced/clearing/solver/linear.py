@@ -14,6 +14,7 @@ from sced.clearing.solver.simplex import Basis, Simplex
 from sced.errors import InfeasibleError
 
 _AT_BOUND, _PRICED = 1e-7, 1e-6
+_BLOCKS_TO_A_ROW = 4
 
 
 class Solver:
@@ -116,6 +117,12 @@ class Solver:
         self._duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
         self._heading = np.array(solution.col_value)
 
+    def presolve_first(self) -> None:
+        """Presolve for the first solve, unless the model is mostly blocks in a few rows, where it is quadratic."""
+        self._update()
+        if self._highs.getNumCol() < _BLOCKS_TO_A_ROW * self._highs.getNumRow():
+            set_options(self._highs, {"presolve": "on"})
+
     def return_to(self, basis: Basis) -> None:
         self._update()
         self.simplex.return_to(basis)
@@ -131,7 +138,7 @@ class Solver:
         each, free = np.arange(count, dtype=np.int32), np.full(count, np.inf)
         check(self._highs.addCols(count, np.array(duals), -free, free, count, each, rows, np.ones(count)))
         self.program.add_columns(np.zeros((2, count)))
-        self.simplex.presolve_first()
+        self.presolve_first()
         for stage in stages:
             self.simplex.run()
             check(self._highs.changeColsBounds(len(stage), first + each[: len(stage)], *np.zeros((2, len(stage)))))

@@ -45,10 +45,6 @@ class Simplex:
             raise SolveError("HiGHS gave no duals")
         return solution
 
-    def presolve_first(self) -> None:
-        """Presolve, which pays where much of the model is idle. Only the first run, with no basis, can use it."""
-        set_options(self.highs, {"presolve": "on"})
-
     def basis(self) -> Basis:
         return self.highs.getBasis()
 
