@@ -70,10 +70,14 @@ class Outcome:
     def warnings(self) -> tuple[str, ...]:
         return tuple(self._summary["warnings"])
 
-    def write(self, folder: str | Path, more: Mapping[str, pd.DataFrame] = {}) -> None:
-        """Write summary.json, each table as CSV, and `more` files. An earlier result is replaced whole."""
-        files: dict[str, pd.DataFrame | str] = {f"{name}.csv": table for name, table in self._tables.items()}
-        write_folder(folder, files | dict(more) | {"summary.json": summary_json(self._summary)})
+    def write(self, folder: str | Path) -> None:
+        """Write summary.json, and each table as CSV. An earlier result is replaced whole."""
+        write_result(self, folder, {})
+
+
+def write_result(result: Outcome, folder: str | Path, more: Mapping[str, pd.DataFrame]) -> None:
+    files: dict[str, pd.DataFrame | str] = {f"{name}.csv": table for name, table in result.tables.items()}
+    write_folder(folder, files | dict(more) | {"summary.json": summary_json(result.summary)})
 
 
 def summarise(case: Case, market: str, objective: float, warnings: list[str], **more: Any) -> dict[str, Any]:

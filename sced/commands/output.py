@@ -39,9 +39,10 @@ class Output:
         """The files come first, so that a closed pipe does not lose them."""
         warn(result.warnings)
         if self.folder and self.layout == Layout.ercot:
+            from sced.clearing.outcome import write_result
             from sced.report.ercot_layouts import ercot_files
 
-            result.write(self.folder, ercot_files(result))
+            write_result(result, self.folder, ercot_files(result))
         elif self.folder:
             result.write(self.folder)
         if self.report:

@@ -125,6 +125,17 @@ def test_without_demand_curves_published_awards_are_held_back(limits):
     assert (result.system_lambda, base_points(result)) == (pytest.approx(50), {"CHEAP": 75, "DEAR": 15})
 
 
+def test_the_last_posting_of_a_demand_curve_counts_as_excel_saves_its_time():
+    def load(*postings):
+        point = {"DeliveryDate": "07/08/2026", "HourEnding": "15:00", "ASType": "RRS", "DemandCurvePoint": 1}
+        curves = [point | {"Quantity": 10, "Price": price, "Publish Time": time} for time, price in postings]
+        return cases.load([pd.DataFrame([unit("G", 20, 50)]), pd.DataFrame(curves)])
+
+    assert load(("7/7/2026 10:00", 300), ("7/7/2026 9:00", 200)).as_demand.price.tolist() == [300]
+    with pytest.raises(cases.InputError, match="Publish Time"):
+        load(("morning", 300))
+
+
 def test_demand_curves_less_load_resources_awards_set_the_mcpc(tmp_path):
     points = "DeliveryDate,HourEnding,ASType,DemandCurvePoint,Quantity,Price,RepeatedHourFlag | " + " | ".join(
         f"07/08/2026,{row},N"

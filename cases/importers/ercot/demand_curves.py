@@ -31,7 +31,9 @@ def demand_blocks(found: Found, when: times.When, day: datetime.date, met: pd.Da
 def _latest(rows: pd.DataFrame) -> pd.DataFrame:
     """ERCOT posts a day's curves more than once. Of each, the last posting counts: by its time, else by file name."""
     curve = ["time", "AS Type"]
-    posted = pd.to_datetime(rows["Publish Time"], utc=True, format="ISO8601", errors="coerce")
+    posted = pd.to_datetime(rows["Publish Time"], utc=True, format="mixed", errors="coerce")
+    unread = posted.isna() & (rows["Publish Time"] != "")
+    refuse_rows(rows, unread, "Publish Time", "must be a date and time, such as 2026-09-05 18:00")
     posting = rows.assign(posted=posted).groupby(["posted", "file"], dropna=False).ngroup()
     rows = rows[posting == posting.groupby([rows[name] for name in curve]).transform("max")]
     twice = rows.duplicated([*curve, "Demand Curve Point"])
