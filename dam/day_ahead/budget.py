@@ -12,7 +12,7 @@ class Budget:
     def __init__(self, seconds: float | None) -> None:
         self._started, self._seconds = time.perf_counter(), math.inf if seconds is None else seconds
         self.kept_back_s = 0.0  # for the pricing run
-        self.interrupted = self.abandoned = False
+        self.interrupted = False
         self.timings: dict[str, float] = {}
 
     @property
@@ -31,20 +31,17 @@ class Budget:
 
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
-        """The first Ctrl-C ends the search and lets the best commitment be priced. The second abandons the run."""
+        """The first Ctrl-C ends the search and lets the best commitment be priced. The second acts as usual."""
         if threading.current_thread() is not threading.main_thread():
             yield
             return
 
         def interrupt(*_: object) -> None:
-            self.interrupted, self.abandoned = True, self.interrupted
-            if self.abandoned:
-                raise KeyboardInterrupt
+            self.interrupted = True
+            signal.signal(signal.SIGINT, usual)
 
         usual = signal.signal(signal.SIGINT, interrupt)
         try:
             yield
         finally:
             signal.signal(signal.SIGINT, usual)
-            if self.abandoned:  # HiGHS swallows what is raised while it polls
-                raise KeyboardInterrupt

@@ -83,7 +83,7 @@ def _clear(case: Case, gap: float, budget: Budget, progress: Callable[[Progress]
         day = build(market, curve_accuracy=max(gap, DEFAULT_GAP))
     search = Search(day.problem, Cuts(day), gap, budget, progress)
     try:
-        with budget.timing("search_s"), market.solver.simplex.stopping_when(lambda: budget.abandoned):
+        with budget.timing("search_s"):
             start_from_sketch(day)
             search.run()
     except InfeasibleError:

@@ -73,7 +73,7 @@ class Search:
             return
         self._budget.kept_back_s = _PRICING_SHARE * self._budget.elapsed_s
         self._round_relaxation(STYLES[0])
-        with suppress(StoppedError), self._solver.simplex.stopping_when(lambda: not self._budget.left_s):
+        with suppress(StoppedError), self._solver.simplex.within(lambda: self._budget.left_s):
             self._round_again()
         while (self._goes_on or not len(self.best)) and self._commit():
             pass

@@ -87,12 +87,17 @@ def chain(length):
     return model, x
 
 
-def test_a_long_solve_stops_when_asked_and_can_be_taken_up_again():
-    solver = Solver(chain(1000)[0])
-    with pytest.raises(StoppedError), solver.simplex.stopping_when(lambda: True):
+def test_a_short_solve_after_a_long_one_stops_on_time_and_can_be_taken_up_again():
+    model, x = chain(1000)
+    solver = Solver(model)
+    solver.solve()
+    more = model.variables("y", dict.fromkeys(range(300), (0, None)))
+    model.constraints("above", {n: x[n] <= y for n, y in more.items()})
+    model.add_cost(more.values())
+    with pytest.raises(StoppedError), solver.simplex.within(lambda: 0.0):
         solver.solve()
     solver.solve()
-    assert solver.objective == approx(1000)
+    assert solver.objective == approx(1000 + sum(range(300)))
 
 
 @pytest.mark.parametrize("where", ["cost", "row"])

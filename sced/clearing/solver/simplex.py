@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import highspy
 
@@ -20,25 +20,31 @@ _STEEPEST_EDGE = {"simplex_dual_edge_weight_strategy": -1, "simplex_iteration_li
 
 
 class StoppedError(SolveError):
-    """A solve was stopped on request."""
+    """A solve was stopped because its time ran out."""
+
+
+def _unlimited() -> float:
+    return highspy.kHighsInf
 
 
 class Simplex:
     def __init__(self) -> None:
         self.highs, self.runs, self.seconds, self.weights_lost = new_highs(_OPTIONS), 0, 0.0, False
+        self._left_s: Callable[[], float] = _unlimited
 
     def run(self) -> highspy.HighsSolution:
         """An optimum with its duals, or `SolveError`."""
         started, highs = time.perf_counter(), self.highs
+        set_options(highs, {"time_limit": highs.getRunTime() + self._left_s()})  # it counts all runs together
         self.weights_lost = self.weights_lost and self._finishes_with_devex()
         if not self.weights_lost:
             highs.run()
-        if highs.getModelStatus() not in (Status.kOptimal, Status.kInterrupt, *NO_SOLUTION):
+        if highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit, *NO_SOLUTION):
             highs.clearSolver()  # a cold start may yet succeed
             highs.run()
         self.runs, self.seconds = self.runs + 1, self.seconds + time.perf_counter() - started
-        if highs.getModelStatus() == Status.kInterrupt:
-            raise StoppedError("the solve was stopped")
+        if highs.getModelStatus() == Status.kTimeLimit:
+            raise StoppedError("the time ran out")
         check_solved(highs, Status.kOptimal)
         solution = highs.getSolution()
         if not solution.dual_valid:
@@ -57,17 +63,16 @@ class Simplex:
         self.weights_lost = True
 
     @contextmanager
-    def stopping_when(self, is_due: Callable[[], bool]) -> Iterator[None]:
-        """Inside, a long run raises `StoppedError` once it `is_due`. Python handles signals whenever HiGHS asks."""
+    def within(self, left_s: Callable[[], float]) -> Iterator[None]:
+        """Inside, a run raises `StoppedError` once it has used the seconds that were left when it began.
 
-        def polled(event: Any) -> None:
-            event.interrupt(is_due())
-
-        self.highs.cbSimplexInterrupt += polled
+        HiGHS's callback will not do: it stays silent until a run has had more iterations than any earlier one.
+        """
+        self._left_s = left_s
         try:
             yield
         finally:
-            self.highs.cbSimplexInterrupt -= polled
+            self._left_s = _unlimited
 
     def _finishes_with_devex(self) -> bool:
         before = self.basis()
