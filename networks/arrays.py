@@ -11,12 +11,12 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 CACHE_ENTRIES = 30_000_000  # the most dense entries that a screen keeps between rounds
-_BLOCK_ENTRIES = 500_000  # of a dense block: small enough to stay in the processor's cache
+_BLOCK_ENTRIES = 200_000  # larger blocks go back to the system when freed, and each is paged in afresh
 
 
 def blocks(count: int, height: int) -> Iterator[slice]:
     """Slices of `count` columns, so few at a time that a dense matrix of `height` rows stays small."""
-    width = max(32, _BLOCK_ENTRIES // max(height, 1))
+    width = max(40, _BLOCK_ENTRIES // max(height, 1))
     return (slice(start, min(start + width, count)) for start in range(0, count, width))
 
 
