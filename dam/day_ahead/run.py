@@ -28,6 +28,7 @@ from sced.clearing.ties import share_ties
 from sced.errors import InfeasibleError
 
 DEFAULT_GAP = 0.001
+_LIKELY_PERCENT = 0.1  # a gap this wide was probably typed as a percentage
 
 
 class ClearedDay(NamedTuple):
@@ -61,6 +62,8 @@ def clear_day(
     stopped = "interrupted" if budget.interrupted else "time_limit"
     warnings = [*market.warnings, *offer_warnings(case, case.rules["dam.offer_cap"])]
     warnings += refusal_warnings(tables["awards"])
+    if gap >= _LIKELY_PERCENT:
+        warnings.append(f"a gap of {gap:g} means {100 * gap:g}%; for {gap:g}%, give {gap / 100:g}")
     summary = summarise(
         case,
         "dam",

@@ -228,6 +228,19 @@ def test_a_clock_change_day_has_its_own_hours(date, hours):
     assert result.system.hour.tolist() == list(range(1, hours + 1))
 
 
+@pytest.mark.parametrize(
+    ("gap", "warnings"),
+    [
+        (0.05, []),
+        (0.1, ["a gap of 0.1 means 10%; for 0.1%, give 0.001"]),
+        (5, ["a gap of 5 means 500%; for 5%, give 0.05"]),
+    ],
+)
+def test_a_gap_that_looks_like_a_percentage_gets_a_warning(gap, warnings):
+    result = dam.run(day([50], "resource,bus,lsl_mw,hsl_mw | G,A,0,99", flat_offers(G=10)), gap=gap)
+    assert result.summary["warnings"] == warnings
+
+
 @pytest.mark.parametrize("stop", ["time_limit", "interrupted"])
 def test_a_search_that_is_stopped_returns_a_secure_priced_day_and_says_so(stop):
     case, pressed = cases.load("mini-texas"), []
