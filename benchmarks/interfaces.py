@@ -19,7 +19,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 import cases
 from benchmarks.table import line
 from cases.schema import ALL_HOURS
-from sced.clearing.market import Clearing
+from sced.clearing.parts.market import Clearing
 from sced.real_time.model import Effort, Interval, build
 
 Way = Callable[[], float]  # solves the model as it now stands, and gives its cost

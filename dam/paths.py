@@ -7,7 +7,7 @@ import pandas as pd
 
 from cases.errors import name_some
 from networks.arrays import Ints
-from sced.clearing.market import Clearing
+from sced.clearing.parts.market import Clearing
 
 
 def point_refusals(market: Clearing, points: Ints) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from cases import Case
 from cases.case import expect_case
-from dam.day_ahead.run import DEFAULT_GAP, clear_day
+from dam.day_ahead.clear_day import DEFAULT_GAP, clear_day
 from dam.day_ahead.search import Progress
 from dam.result import Result
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from cases import Case, InputError
-from dam.day_ahead.run import DEFAULT_GAP
+from dam.day_ahead.clear_day import DEFAULT_GAP
 from dam.result import Result
 from dam.running import run
-from sced.sweeps.result import Sweep
-from sced.sweeps.run import Anchor, Market, run_sweep
 from sced.sweeps.sources import Source, Sources
+from sced.sweeps.sweep_cases import Anchor, Market, run_sweep
+from sced.sweeps.swept import Sweep
 from sced.sweeps.workers import Progress, Workers
 
 

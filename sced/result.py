@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -13,15 +13,15 @@ from cases.derived.demand_curves import with_demand_curves
 from cases.derived.operator_actions import with_operator_actions
 from cases.errors import name_some
 from cases.hourly import checked_hour
-from sced.clearing.modelling import paused_garbage_collection
-from sced.clearing.outcome import summarise
-from sced.clearing.remedial import clear_with_schemes
+from sced.clearing.pricing.remedial import clear_with_schemes
+from sced.clearing.results.outcome import summarise
+from sced.clearing.solver.modelling import paused_garbage_collection
 from sced.real_time.drap import solve_with_drap
 from sced.real_time.failure import failure_by_violation, failure_warning
 from sced.real_time.filtered import filter_tables
+from sced.real_time.interval_tables import has_many_shift_factors, sced_shift_factors, sced_tables
 from sced.real_time.model import Effort, Interval
 from sced.real_time.proxy_reserves import proxy_as_offers
-from sced.real_time.tables import has_many_shift_factors, sced_shift_factors, sced_tables
 from sced.real_time.two_step import Solution, solve_in_steps
 from sced.result import Result
 

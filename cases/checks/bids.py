@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cases.checks.tables import Tables, falls
+from cases.checks.draft import Tables, falls
 from cases.files.rows import Mask, Rows, positions
 
 

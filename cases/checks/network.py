@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.checks.tables import Tables
+from cases.checks.draft import Tables
 from cases.files.rows import Mask, Rows, positions
 from cases.files.values import each
 from cases.schema import BASE_CASE

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cases.checks.tables import Tables
+from cases.checks.draft import Tables
 from cases.errors import suggest
 from cases.files.rows import positions
 from cases.files.values import each

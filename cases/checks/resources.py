@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.checks.tables import Tables, falls
+from cases.checks.draft import Tables, falls
 from cases.clock import INTERVALS_PER_HOUR
 from cases.errors import name_some
 from cases.files.rows import Mask, Rows, positions

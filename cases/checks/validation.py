@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from cases.checks import bids, network, real_time, resources, zonal
-from cases.checks.tables import Tables, UnusableTable
+from cases.checks.draft import Tables, UnusableTable
 from cases.clock import INTERVAL_COLUMNS, INTERVALS_PER_HOUR
 from cases.errors import Fault, InputError, suggest
 from cases.files.limits import MAX_HOURS, MAX_NUMBER, MAX_ROWS, MAX_ROWS_OF, require_count

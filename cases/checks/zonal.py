@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.checks.tables import Tables, falls
+from cases.checks.draft import Tables, falls
 from cases.errors import name_some, suggest
 from cases.files.rows import Rows
 

@@ -8,7 +8,7 @@ import pandas as pd
 from cases.case import Case, checked, derive, warned
 from cases.checks.validation import read_rows, rows_of_frames
 from cases.errors import Fault, InputError, name_some
-from cases.files.tables import read_sheet
+from cases.files.table_reader import read_sheet
 from cases.schema import BASE_CASE, TABLES
 from cases.schema.frames import conform, empty
 

@@ -14,7 +14,7 @@ from cases.files.code_page import code_page_doubts
 from cases.files.limits import MAX_NUMBER
 from cases.files.regular import read_regular
 from cases.files.sheets import MOST_FAULTS_OF_A_KIND
-from cases.files.tables import read_cells, read_table
+from cases.files.table_reader import read_cells, read_table
 from cases.files.walking import Walk
 from cases.schema import Table
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases.errors import Fault, InputError
-from cases.files.tables import read_cells
+from cases.files.table_reader import read_cells
 
 _PERIODS_PER_DAY = {"DAY_AHEAD": 24, "REAL_TIME": 288}
 _DATE = ["Year", "Month", "Day"]

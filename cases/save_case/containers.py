@@ -11,7 +11,7 @@ from cases.errors import Fault, InputError, name_some, near
 from cases.files.limits import is_litter, parse_toml, read_bytes, read_zip
 from cases.files.sheets import Sheet, spelling
 from cases.files.staging import recover
-from cases.files.tables import read_sheet
+from cases.files.table_reader import read_sheet
 from cases.files.values import to_name
 from cases.files.workbook import Workbook
 from cases.schema import TABLES

@@ -11,8 +11,8 @@ from cases.errors import name_some
 from cases.hourly import load_mw
 from dam.paths import path_refusals
 from networks.arrays import Floats
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Variable, dot
+from sced.clearing.parts.market import Clearing
+from sced.clearing.solver.modelling import Variable, dot
 
 _PATH = ["source_point", "sink_point"]
 _SAME_WEIGHTS = 0.001  # summed over a zone's buses; loads that were scaled alike and rounded stay under it

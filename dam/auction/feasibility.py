@@ -9,11 +9,11 @@ from dam.auction.book import Options
 from dam.auction.option_screen import OptionScreen
 from networks.arrays import Floats
 from networks.screening import REACH_MW
-from sced.clearing.limits import caps_by_class, hrl_mw, pickup_weights
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Variable
-from sced.clearing.monitors import Monitor
-from sced.clearing.security import Security
+from sced.clearing.parts.limits import caps_by_class, hrl_mw, pickup_weights
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.monitors import Monitor
+from sced.clearing.parts.security import Security
+from sced.clearing.solver.modelling import Variable
 
 _ROWS_A_ROUND = 250  # the worst overloads; relieving them relieves most of the others
 

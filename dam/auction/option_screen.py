@@ -10,7 +10,7 @@ from cases.network import Network
 from networks.arrays import CACHE_ENTRIES, Floats, Ints, blocks
 from networks.contingencies import Contingencies
 from networks.screening import REACH_MW, SIGNS, TIE_MW
-from sced.clearing.monitors import Monitor
+from sced.clearing.parts.monitors import Monitor
 
 _CLEAR_MW = 0.01
 

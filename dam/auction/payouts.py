@@ -9,8 +9,8 @@ import pandas as pd
 
 from cases import Fault, InputError
 from cases.errors import name_some
-from sced.clearing.outcome import Outcome
-from sced.clearing.reported import Reported
+from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.reported import Reported
 
 _MEANINGS = {"hub": 0, "zone": 1, "bus": 2, "resource_node": 3}  # a name that several share means the last
 

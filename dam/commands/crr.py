@@ -12,7 +12,7 @@ from sced.commands.summary import MOST_ROWS, rows
 from sced.commands.terminal import CONSTRAINT_HEADERS, say, show_table
 
 if TYPE_CHECKING:
-    from sced.clearing.outcome import Outcome
+    from sced.clearing.results.outcome import Outcome
 
 DayAhead = Annotated[
     Path | None, typer.Option("--day-ahead", metavar="DIR", help="A result of `dam run` to pay the CRRs at.")

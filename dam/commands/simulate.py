@@ -11,7 +11,7 @@ from sced.commands.summary import MOST_ROWS
 from sced.commands.terminal import say, show_table
 
 if TYPE_CHECKING:
-    from sced.sequence.result import Simulation
+    from sced.sequence.simulation import Simulation
 
 
 def simulate(
@@ -29,13 +29,13 @@ def simulate(
     report: options.Report = None,
 ) -> None:
     """Clear each day's DAM, run five-minute SCED on its commitments, and settle both markets."""
-    from dam.two_settlement import run
+    from dam.two_settlement import simulate_days
     from sced.commands.output import Output
 
     output = Output(out, layout, report)
     opened = options.open_case(case, rules, settings, contingencies, date, days=days or 1)
     with sequence.resumable(out):
-        result = run.simulate(
+        result = simulate_days.simulate(
             opened, out, days=days, gap=gap, time_limit=time_limit,
             format=layout.value, restart=restart, progress_bar=True,
         )  # fmt: skip

@@ -16,7 +16,7 @@ def verify(
 ) -> None:
     """Prove a result of `dam run` or `dam crr`. Options not given come from its summary.json."""
     import dam
-    from sced.clearing.reported import Reported
+    from sced.clearing.results.reported import Reported
 
     reported = Reported(result)
     if reported.summary.get("market") != "crr":

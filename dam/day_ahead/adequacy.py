@@ -3,7 +3,7 @@
 from dam.day_ahead.bids import NO_SOURCE, SIGN, Bids
 from dam.day_ahead.commitment import Commitment
 from dam.day_ahead.ramps import usable_mw
-from sced.clearing.problem import Problem
+from sced.clearing.pricing.problem import Problem
 
 
 def add_adequacy(problem: Problem, commitments: list[Commitment], bids: Bids) -> None:

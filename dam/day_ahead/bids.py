@@ -9,12 +9,12 @@ import pandas as pd
 
 from dam.paths import path_refusals, point_refusals
 from networks.arrays import Floats
-from sced.clearing.curves import Curve
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Variable, dot
-from sced.clearing.offers import FlatBlock, Offers
-from sced.clearing.prices import Prices
-from sced.clearing.ties import SAME_PRICE, Tied
+from sced.clearing.parts.curves import Curve
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import FlatBlock, Offers
+from sced.clearing.pricing.prices import Prices
+from sced.clearing.pricing.ties import SAME_PRICE, Tied
+from sced.clearing.solver.modelling import Variable, dot
 
 SIGN = {"sell": 1, "buy": -1}
 NO_SOURCE = -1

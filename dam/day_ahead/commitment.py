@@ -6,8 +6,8 @@ These are the tight forms that Knueven, Ostrowski and Watson (2020) recommend.
 from typing import NamedTuple
 
 from dam.day_ahead.units import Unit, forced_states, idles_free
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Expression, Variable
+from sced.clearing.parts.market import Clearing
+from sced.clearing.solver.modelling import Expression, Variable
 
 Awards = dict[tuple[int, int], Variable]  # MW by period and resource, wherever the unit can be on line
 

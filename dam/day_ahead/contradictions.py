@@ -5,7 +5,7 @@ import numpy as np
 from cases import Case, Fault
 from cases.case import derive
 from dam.day_ahead.model import build
-from sced.clearing.market import Clearing
+from sced.clearing.parts.market import Clearing
 from sced.clearing.solver import Until
 from sced.errors import InfeasibleError
 

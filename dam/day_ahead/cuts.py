@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from dam.day_ahead.knapsack import Knapsack, violated_cuts
 from dam.day_ahead.model import Day
 from networks.arrays import Floats
-from sced.clearing.modelling import Constraint, Expression, Variable
+from sced.clearing.solver.modelling import Constraint, Expression, Variable
 
 _ADEQUACY, _NETWORK = (2, 0.001), (1, 0.02)  # the most cuts from a row at a time, and their least depth
 _PRICED = 1e-6

@@ -12,8 +12,8 @@ from cases.rules import Rules
 from dam.day_ahead.schedule import Schedule
 from dam.day_ahead.units import trains
 from networks.arrays import Floats
-from sced.clearing.curves import Curve
-from sced.clearing.tables import typed_table
+from sced.clearing.parts.curves import Curve
+from sced.clearing.results.shared_tables import typed_table
 
 _COLUMNS = {"resource": "str", "first_hour": int, "last_hour": int, "cost": float, "revenue": float, "payment": float}
 

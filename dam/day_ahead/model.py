@@ -14,14 +14,14 @@ from dam.day_ahead.ramps import add_ramps, add_start_and_stop_limits
 from dam.day_ahead.startups import add_startups
 from dam.day_ahead.storage import add_state_of_charge
 from dam.day_ahead.units import read_units
-from sced.clearing.balance import add_power_balance
-from sced.clearing.limits import Caps, caps_by_class, hrl_mw, pickup_weights
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Variable
-from sced.clearing.offers import Offers
-from sced.clearing.problem import Problem
-from sced.clearing.reserves import add_reserves
-from sced.clearing.security import Security
+from sced.clearing.parts.balance import add_power_balance
+from sced.clearing.parts.limits import Caps, caps_by_class, hrl_mw, pickup_weights
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import Offers
+from sced.clearing.parts.reserves import add_reserves
+from sced.clearing.parts.security import Security
+from sced.clearing.pricing.problem import Problem
+from sced.clearing.solver.modelling import Variable
 
 
 class Day(NamedTuple):

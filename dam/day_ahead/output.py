@@ -5,11 +5,11 @@ from functools import cache, partial
 
 from dam.day_ahead.commitment import Awards, Commitment, is_forced
 from dam.day_ahead.ramps import may_stop_after, start_limit_mw
-from sced.clearing.curves import Curve
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Expression
-from sced.clearing.offers import Offers
-from sced.clearing.reserves import Reserves
+from sced.clearing.parts.curves import Curve
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import Offers
+from sced.clearing.parts.reserves import Reserves
+from sced.clearing.solver.modelling import Expression
 
 
 def add_energy_offers(market: Clearing, offers: Offers, commitments: list[Commitment]) -> Awards:

@@ -5,9 +5,9 @@ import math
 from cases.errors import name_some
 from dam.day_ahead.commitment import Awards, Commitment, is_forced
 from dam.day_ahead.units import Unit
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Expression
-from sced.clearing.reserves import Reserves
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.reserves import Reserves
+from sced.clearing.solver.modelling import Expression
 
 
 def start_limit_mw(market: Clearing, unit: Unit, t: int) -> float:

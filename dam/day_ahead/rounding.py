@@ -9,7 +9,7 @@ import numpy as np
 from dam.day_ahead.budget import Budget
 from dam.day_ahead.cuts import Cuts
 from networks.arrays import Bools, Floats, Ints
-from sced.clearing.problem import Problem, solve_secure
+from sced.clearing.pricing.problem import Problem, solve_secure
 
 _WHOLE = 1e-6
 _SLIVER, _NEARLY_ONE = 0.25, 0.8

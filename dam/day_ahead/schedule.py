@@ -9,7 +9,7 @@ from dam.day_ahead.model import Day
 from dam.day_ahead.startups import transition_costs
 from dam.day_ahead.units import Unit, hours_off_before, trains
 from networks.arrays import Bools, Floats
-from sced.clearing.modelling import Variable
+from sced.clearing.solver.modelling import Variable
 
 
 class Schedule(NamedTuple):

@@ -11,7 +11,7 @@ from dam.day_ahead.budget import Budget
 from dam.day_ahead.cuts import Cuts
 from dam.day_ahead.rounding import STYLES, Style, is_within_reach, round_up, take_back
 from networks.arrays import Bools, Floats
-from sced.clearing.problem import Problem, solve_for_prices, solve_secure
+from sced.clearing.pricing.problem import Problem, solve_for_prices, solve_secure
 from sced.clearing.solver import Basis, StoppedError, Until
 from sced.errors import SolveError
 

@@ -3,11 +3,11 @@
 from dam.day_ahead.bids import add_bids
 from dam.day_ahead.commitment import Commitment, is_forced
 from dam.day_ahead.model import Day, add_network
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Expression, dot
-from sced.clearing.offers import Offers
-from sced.clearing.prices import read_prices
-from sced.clearing.problem import solve_secure
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import Offers
+from sced.clearing.pricing.prices import read_prices
+from sced.clearing.pricing.problem import solve_secure
+from sced.clearing.solver.modelling import Expression, dot
 
 ByUnit = dict[tuple[int, int], Expression]  # by period and resource
 

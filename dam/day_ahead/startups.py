@@ -7,8 +7,8 @@ import pandas as pd
 
 from dam.day_ahead.commitment import Commitment, is_forced
 from dam.day_ahead.units import Unit, hours_off_before, trains
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Expression
+from sced.clearing.parts.market import Clearing
+from sced.clearing.solver.modelling import Expression
 
 OFF = ""
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from dam.day_ahead.commitment import Awards
 from dam.day_ahead.units import Unit
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Variable
-from sced.clearing.reserves import Reserves, add_storage_reserve_limits
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.reserves import Reserves, add_storage_reserve_limits
+from sced.clearing.solver.modelling import Variable
 
 
 def add_state_of_charge(

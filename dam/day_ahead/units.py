@@ -11,8 +11,8 @@ import pandas as pd
 from cases import Fault, InputError
 from cases.errors import name_some
 from cases.hourly import hourly_status, limits_mw
-from sced.clearing.curves import NO_OFFER, Curve, offer_curves
-from sced.clearing.market import Clearing
+from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
+from sced.clearing.parts.market import Clearing
 
 NOT_COMMITTED = ("storage", "load")  # kinds that have no start-up, and are on line whenever they are available
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dam.day_ahead.bids import SIGN
 from sced.amounts import dollars
-from sced.clearing.curves import Curve
+from sced.clearing.parts.curves import Curve
 from sced.explain.explanation import Part, Section, joined, megawatts
 from sced.explain.period import Period
 from sced.explain.points import pickups

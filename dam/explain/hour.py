@@ -8,8 +8,8 @@ from dam.day_ahead.ramps import start_limit_mw
 from dam.day_ahead.units import read_units
 from dam.explain.bids import bid_positions
 from dam.explain.commitment import UnitDay
-from sced.clearing.curves import NO_OFFER
-from sced.clearing.outcome import Outcome
+from sced.clearing.parts.curves import NO_OFFER
+from sced.clearing.results.outcome import Outcome
 from sced.explain.explanation import Part, Section, amount, megawatts
 from sced.explain.period import Period
 from sced.explain.positions import DOWN, SAME_MW, UP, Limit, Position, held

@@ -3,7 +3,7 @@
 from cases import Case, Fault, InputError
 from dam.explain.bids import explain_bid
 from dam.explain.hour import Hour
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 from sced.explain.explanation import Explanation, Section
 from sced.explain.lookup import checked_name, shared_sections
 

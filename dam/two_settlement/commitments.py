@@ -8,7 +8,7 @@ import pandas as pd
 from cases import Case
 from cases.case import derive
 from networks.arrays import Bools, Floats
-from sced.clearing.result_files import read_chunks, read_stretches
+from sced.clearing.results.files import read_chunks, read_stretches
 from sced.sequence.actuals import Conditions
 from sced.sequence.timeline import INTERVAL_MIN, first_interval_of, hour_of
 

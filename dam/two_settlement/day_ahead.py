@@ -16,7 +16,7 @@ from dam.running import run as run_dam
 from sced.errors import SolveError
 from sced.sequence.actuals import under_way, without_branches
 from sced.sequence.days import in_hours
-from sced.sequence.run import Run
+from sced.sequence.simulate_intervals import Run
 from sced.sequence.timeline import Timeline, first_interval_of, hour_of, operating_days
 
 TABLES = (

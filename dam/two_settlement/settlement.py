@@ -7,8 +7,8 @@ import pandas as pd
 
 from dam.day_ahead.settlement import AMOUNTS
 from dam.two_settlement.imbalance import ENERGY, PTP, Imbalance
-from sced.clearing.result_files import read_chunks, read_stretches
-from sced.sequence.run import Run
+from sced.clearing.results.files import read_chunks, read_stretches
+from sced.sequence.simulate_intervals import Run
 from sced.sequence.timeline import first_interval_of, operating_days
 
 DAY_AHEAD = {name: name if name == "make_whole" else f"day_ahead_{name}" for name in AMOUNTS}

@@ -11,14 +11,14 @@ from dam.verification.bids import is_refused, similar_groups
 from dam.verification.crr_flows import Portfolio, path_injections
 from dam.verification.crr_payouts import check_payouts
 from dam.verification.day import forward_contingencies
-from sced.clearing.reported import Reported
-from sced.clearing.verification.grid import Grid
-from sced.clearing.verification.limits import Caps, Limits
-from sced.clearing.verification.prices import Points, check_prices, factors_in_prices
-from sced.clearing.verification.proof import DOLLARS, MW, PRICE, Floats, Proof, figure
-from sced.clearing.verification.rows import by_hour
-from sced.clearing.verification.security import Security
-from sced.clearing.verification.shadow_prices import Row, reported_rows
+from sced.clearing.results.reported import Reported
+from sced.verification.shared.grid import Grid
+from sced.verification.shared.limits import Caps, Limits
+from sced.verification.shared.prices import Points, check_prices, factors_in_prices
+from sced.verification.shared.proof import DOLLARS, MW, PRICE, Floats, Proof, figure
+from sced.verification.shared.rows import by_hour
+from sced.verification.shared.security import Security
+from sced.verification.shared.shadow_prices import Row, reported_rows
 
 
 def verify_auction(case: Case, reported: Reported, day: Any = None) -> Proof:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sced.clearing.reported import Reported
-from sced.clearing.verification.choices import Choices, Quantity
-from sced.clearing.verification.curves import Curve
-from sced.clearing.verification.prices import Points, Prices
-from sced.clearing.verification.proof import Floats, Proof
+from sced.clearing.results.reported import Reported
+from sced.verification.shared.choices import Choices, Quantity
+from sced.verification.shared.curves import Curve
+from sced.verification.shared.prices import Points, Prices
+from sced.verification.shared.proof import Floats, Proof
 
 _SELLS = {"sell": 1.0, "buy": -1.0}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases import Case
 from dam.verification.units import Unit, plants
-from sced.clearing.verification.proof import DOLLARS, Proof, figure
+from sced.verification.shared.proof import DOLLARS, Proof, figure
 
 
 def check_commitment(proof: Proof, case: Case, units: list[Unit]) -> None:

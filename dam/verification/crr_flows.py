@@ -8,10 +8,10 @@ import pandas as pd
 from scipy import sparse
 
 from cases.schema import DIRECTIONS
-from sced.clearing.verification.grid import Contingencies, Grid, State
-from sced.clearing.verification.limits import SIGNS, Limits
-from sced.clearing.verification.prices import Points
-from sced.clearing.verification.proof import MW, Floats, Proof, figure
+from sced.verification.shared.grid import Contingencies, Grid, State
+from sced.verification.shared.limits import SIGNS, Limits
+from sced.verification.shared.prices import Points
+from sced.verification.shared.proof import MW, Floats, Proof, figure
 
 
 def path_injections(points: Points, paths: pd.DataFrame) -> sparse.csr_array:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from cases import Fault, InputError
 from cases.schema import ALL_HOURS
-from sced.clearing.reported import Reported
-from sced.clearing.verification.prices import Points
-from sced.clearing.verification.proof import DOLLARS, MW, Floats, Proof
-from sced.clearing.verification.rows import by_hour
+from sced.clearing.results.reported import Reported
+from sced.verification.shared.prices import Points
+from sced.verification.shared.proof import DOLLARS, MW, Floats, Proof
+from sced.verification.shared.rows import by_hour
 
 
 def check_payouts(proof: Proof, reported: Reported, points: Points, crrs: pd.DataFrame, day: Any) -> None:

@@ -11,19 +11,19 @@ from dam.verification.commitment import check_commitment
 from dam.verification.operation import add_operation
 from dam.verification.settlement import check_settlement, expected_ledger
 from dam.verification.units import read_units
-from sced.clearing.reported import Reported
-from sced.clearing.verification.balance import check_balance
-from sced.clearing.verification.choices import Choices
-from sced.clearing.verification.curves import Curve
-from sced.clearing.verification.grid import Contingencies, Grid
-from sced.clearing.verification.limits import Caps, Limits, branch_kv
-from sced.clearing.verification.prices import Points, check_dispatch_prices, check_prices
-from sced.clearing.verification.proof import DOLLARS, ROUNDING, Floats, Proof, figure
-from sced.clearing.verification.remedial import check_schemes_fire, with_reported_schemes
-from sced.clearing.verification.reserves import Reserves
-from sced.clearing.verification.rows import by_hour
-from sced.clearing.verification.security import Security
-from sced.clearing.verification.shadow_prices import check_network
+from sced.clearing.results.reported import Reported
+from sced.verification.shared.balance import check_balance
+from sced.verification.shared.choices import Choices
+from sced.verification.shared.curves import Curve
+from sced.verification.shared.grid import Contingencies, Grid
+from sced.verification.shared.limits import Caps, Limits, branch_kv
+from sced.verification.shared.prices import Points, check_dispatch_prices, check_prices
+from sced.verification.shared.proof import DOLLARS, ROUNDING, Floats, Proof, figure
+from sced.verification.shared.remedial import check_schemes_fire, with_reported_schemes
+from sced.verification.shared.reserves import Reserves
+from sced.verification.shared.rows import by_hour
+from sced.verification.shared.security import Security
+from sced.verification.shared.shadow_prices import check_network
 
 
 def verify(case: Case, result: Any) -> Proof:

@@ -6,8 +6,8 @@ from cases import Case, Fault, InputError
 from cases.case import expect_case
 from dam.verification import day
 from dam.verification.auction import verify_auction
-from sced.clearing.reported import Reported
-from sced.clearing.verification.proof import Proof
+from sced.clearing.results.reported import Reported
+from sced.verification.shared.proof import Proof
 
 
 def verify(case: Case, result: Any, *, day_ahead: Any = None) -> Proof:

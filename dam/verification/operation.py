@@ -7,9 +7,9 @@ import numpy as np
 
 from cases.rules import Rules
 from dam.verification.units import Unit, plants
-from sced.clearing.verification.choices import Choices, Quantity
-from sced.clearing.verification.proof import MW
-from sced.clearing.verification.reserves import Award, Reserves
+from sced.verification.shared.choices import Choices, Quantity
+from sced.verification.shared.proof import MW
+from sced.verification.shared.reserves import Award, Reserves
 
 _ANYWHERE = -math.inf, math.inf
 

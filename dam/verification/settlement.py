@@ -9,9 +9,9 @@ import numpy as np
 from cases.rules import Rules
 from dam.verification.bids import Bids
 from dam.verification.units import Unit, plants
-from sced.clearing.reported import Reported
-from sced.clearing.verification.proof import DOLLARS, ROUNDING, Floats, Proof
-from sced.clearing.verification.reserves import Reserves
+from sced.clearing.results.reported import Reported
+from sced.verification.shared.proof import DOLLARS, ROUNDING, Floats, Proof
+from sced.verification.shared.reserves import Reserves
 
 COLUMNS = ("energy", "ancillary_services", "ptp", "make_whole")
 Ledger = dict[str, Floats]  # $ paid to each party, by column

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from cases import hourly
-from sced.clearing.verification.curves import Curve, offer_curves
-from sced.clearing.verification.grid import Grid
-from sced.clearing.verification.prices import Prices
-from sced.clearing.verification.proof import Flags, Floats
+from sced.verification.shared.curves import Curve, offer_curves
+from sced.verification.shared.grid import Grid
+from sced.verification.shared.prices import Prices
+from sced.verification.shared.proof import Flags, Floats
 
 MINUTES = 60
 

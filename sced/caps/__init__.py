@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from sced.caps.methods.irol import irol
     from sced.caps.methods.papers import discussion, proposal
     from sced.caps.methods.ranking import rank
-    from sced.caps.resolving.run import resolve
-    from sced.caps.tracking.run import track
+    from sced.caps.resolving.resolve_cases import resolve
+    from sced.caps.tracking.track_files import track
 
 __all__ = ["attachment_p", "discussion", "irol", "proposal", "rank", "resolve", "track"]
 __getattr__, __dir__ = exports(
@@ -21,7 +21,7 @@ __getattr__, __dir__ = exports(
         "irol": "sced.caps.methods.irol",
         "proposal": "sced.caps.methods.papers",
         "rank": "sced.caps.methods.ranking",
-        "resolve": "sced.caps.resolving.run",
-        "track": "sced.caps.tracking.run",
+        "resolve": "sced.caps.resolving.resolve_cases",
+        "track": "sced.caps.tracking.track_files",
     },
 )

@@ -1,0 +1,1 @@
+"""What every market shares: its parts, the bridge to the solver, pricing, and results."""

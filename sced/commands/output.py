@@ -9,7 +9,7 @@ from sced.commands.options import Layout
 from sced.commands.terminal import say, warn
 
 if TYPE_CHECKING:
-    from sced.clearing.outcome import Outcome
+    from sced.clearing.results.outcome import Outcome
 
 Cleared = TypeVar("Cleared", bound="Outcome")
 
@@ -39,7 +39,7 @@ class Output:
         """The files come first, so that a closed pipe does not lose them."""
         warn(result.warnings)
         if self.folder and self.layout == Layout.ercot:
-            from sced.clearing.outcome import write_result
+            from sced.clearing.results.outcome import write_result
             from sced.report.ercot_layouts import ercot_files
 
             write_result(result, self.folder, ercot_files(result))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from cases import Case
-    from sced.sequence.result import Simulation
+    from sced.sequence.simulation import Simulation
 
 
 Days = Annotated[
@@ -49,12 +49,12 @@ def simulate(
 ) -> None:
     """Run SCED every five minutes over the case's time series, and give 15-minute Settlement Point Prices."""
     from sced.commands.output import Output
-    from sced.sequence import run
+    from sced.sequence import simulate_intervals
 
     output = Output(out, layout, report)
     opened = options.open_case(case, rules, settings, contingencies, date, days=days or 1)
     with resumable(out):
-        result = run.simulate(
+        result = simulate_intervals.simulate(
             opened, out, days=days, start_hour=start_hour, hours=hours, intervals=intervals,
             track_caps=track_caps, fip=fip, decisions=decisions,
             format=layout.value, restart=restart, progress_bar=True,

@@ -9,9 +9,9 @@ from sced.commands import options, terminal
 from sced.commands.studies import CaseNames, Scheduler, WorkerCount, find_cases, finish, show_rows, showing_progress
 
 if TYPE_CHECKING:
-    from sced.sweeps.result import Sweep
-    from sced.sweeps.run import Market
     from sced.sweeps.sources import Sources
+    from sced.sweeps.sweep_cases import Market
+    from sced.sweeps.swept import Sweep
 
 Vary = Annotated[
     list[str] | None,
@@ -54,7 +54,7 @@ def sweep_and_show(
     scheduler: str | None,
 ) -> None:
     from sced.report.html import check_report
-    from sced.sweeps.run import run_sweep
+    from sced.sweeps.sweep_cases import run_sweep
     from sced.sweeps.workers import Workers
 
     if report:

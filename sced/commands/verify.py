@@ -9,7 +9,7 @@ from sced.commands import options, terminal
 
 if TYPE_CHECKING:
     from cases import Case
-    from sced.clearing.verification.proof import Proof
+    from sced.verification.shared.proof import Proof
 
 NOT_PROVEN = 1
 MOST_FAULTS = 50
@@ -29,7 +29,7 @@ def verify(
 ) -> None:
     """Prove a result with fresh power flows. Options not given come from its summary.json."""
     import sced
-    from sced.clearing.reported import Reported
+    from sced.clearing.results.reported import Reported
 
     reported = Reported(result)
     reported.expect_market("sced")

@@ -13,7 +13,7 @@ from sced.commands.terminal import CONSTRAINT_HEADERS, say, show_table
 if TYPE_CHECKING:
     import pandas as pd
 
-    from sced.clearing.outcome import Outcome
+    from sced.clearing.results.outcome import Outcome
 
 ZonalCase = Annotated[
     str, typer.Argument(metavar="CASE", help="A zonal case, or any nodal case whose buses have zones.")

@@ -16,9 +16,9 @@ from cases.importers.ercot.finding import find
 from cases.importers.ercot.given_network import published_names
 from cases.importers.ercot.published import constraint_names, published
 from cases.importers.ercot.times import When, day_of
-from sced.clearing.reported import Reported
-from sced.clearing.result_files import read_table
-from sced.clearing.result_times import first_day, row_times, time_stamp
+from sced.clearing.results.files import read_table
+from sced.clearing.results.reported import Reported
+from sced.clearing.results.times import first_day, row_times, time_stamp
 
 
 class Quantity(NamedTuple):

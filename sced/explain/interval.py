@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from sced.amounts import dollars
-from sced.clearing.curves import NO_OFFER, Curve, offer_curves
-from sced.clearing.outcome import Outcome
+from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
+from sced.clearing.results.outcome import Outcome
 from sced.explain.explanation import Part, Section, amount, joined, megawatts
 from sced.explain.period import Period
 from sced.explain.positions import DOWN, SAME_MW, SAME_PRICE, UP, Limit, Position

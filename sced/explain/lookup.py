@@ -4,7 +4,7 @@ import numpy as np
 
 from cases import Case, Fault, InputError
 from cases.errors import suggest
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 from sced.explain.constraints import explain_constraints, explain_contingency
 from sced.explain.explanation import Explanation, Section
 from sced.explain.interval import Interval

@@ -10,10 +10,10 @@ import pandas as pd
 
 from cases.schema import BASE_CASE
 from networks.arrays import Floats
-from sced.clearing.curves import Curve
-from sced.clearing.market import Clearing
-from sced.clearing.outcome import Outcome
-from sced.clearing.result_files import CONSTRAINT
+from sced.clearing.parts.curves import Curve
+from sced.clearing.parts.market import Clearing
+from sced.clearing.results.files import CONSTRAINT
+from sced.clearing.results.outcome import Outcome
 from sced.explain.explanation import Section
 from sced.explain.positions import DOWN, SAME_MW, UP, Limit, Position
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from networks.arrays import Floats
 from sced.amounts import dollars
-from sced.clearing.curves import NO_OFFER, Curve, Segment
+from sced.clearing.parts.curves import NO_OFFER, Curve, Segment
 from sced.explain.explanation import joined
 
 SAME_MW = 1e-4

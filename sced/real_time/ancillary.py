@@ -6,9 +6,9 @@ import numpy as np
 
 from cases.hourly import limits_mw
 from cases.schema import ALL_HOURS
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Expression
-from sced.clearing.reserves import Reserves, add_reserves
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.reserves import Reserves, add_reserves
+from sced.clearing.solver.modelling import Expression
 from sced.real_time.energy import BasePoints
 from sced.real_time.limits import DispatchLimits, emergency_rates
 

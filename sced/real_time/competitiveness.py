@@ -7,8 +7,8 @@ import numpy as np
 
 from cases.derived.operator_actions import OperatorActions
 from networks.arrays import Bools, Floats
-from sced.clearing.limits import Caps
-from sced.clearing.monitors import NOT_LISTED, Monitor
+from sced.clearing.parts.limits import Caps
+from sced.clearing.parts.monitors import NOT_LISTED, Monitor
 from sced.real_time.concentration import ImportSide
 from sced.real_time.model import Interval, Step
 from sced.real_time.redispatch import most_relief_mw

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from cases.derived.operator_actions import CLASSES, OperatorActions
-from sced.clearing.limits import Pair
-from sced.clearing.monitors import Monitor
+from sced.clearing.parts.limits import Pair
+from sced.clearing.parts.monitors import Monitor
 from sced.real_time.limits import Range, reach_mw
 from sced.real_time.model import Interval, Step
 from sced.real_time.overloads import OVER_MW, Watched, unenforced

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from networks.arrays import Floats
-from sced.clearing.curves import Curve, Segment
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Expression, Variable
-from sced.clearing.offers import Offers
+from sced.clearing.parts.curves import Curve, Segment
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import Offers
+from sced.clearing.solver.modelling import Expression, Variable
 from sced.real_time.limits import DispatchLimits
 from sced.real_time.storage import sustainable_mw
 

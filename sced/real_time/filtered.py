@@ -7,7 +7,7 @@ import pandas as pd
 
 from cases.derived.operator_actions import OperatorActions
 from cases.schema import DIRECTIONS
-from sced.clearing.tables import typed_table
+from sced.clearing.results.shared_tables import typed_table
 from sced.real_time.overloads import OVER_MW, unenforced
 from sced.real_time.two_step import Solution
 

@@ -10,7 +10,7 @@ import pandas as pd
 from cases import Case
 from cases.rules import Rules
 from networks.arrays import Bools, Floats
-from sced.clearing.curves import Curve
+from sced.clearing.parts.curves import Curve
 from sced.real_time.proxy import held_between
 
 

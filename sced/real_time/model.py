@@ -10,15 +10,15 @@ import pandas as pd
 
 from cases import Case
 from networks.arrays import Floats
-from sced.clearing.balance import add_power_balance
-from sced.clearing.curves import Curve
-from sced.clearing.limits import Caps, hrl_mw, pickup_weights
-from sced.clearing.market import Clearing
-from sced.clearing.offers import Offers
-from sced.clearing.prices import Prices, read_prices
-from sced.clearing.problem import Problem, solve_for_prices
-from sced.clearing.security import Security
-from sced.clearing.ties import share_ties
+from sced.clearing.parts.balance import add_power_balance
+from sced.clearing.parts.curves import Curve
+from sced.clearing.parts.limits import Caps, hrl_mw, pickup_weights
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import Offers
+from sced.clearing.parts.security import Security
+from sced.clearing.pricing.prices import Prices, read_prices
+from sced.clearing.pricing.problem import Problem, solve_for_prices
+from sced.clearing.pricing.ties import share_ties
 from sced.real_time.ancillary import add_ancillary_services
 from sced.real_time.energy import BasePoints, add_base_points
 from sced.real_time.limits import DispatchLimits, dispatch_limits

@@ -6,8 +6,8 @@ import numpy as np
 
 from networks.arrays import Floats
 from networks.screening import SIGNS
-from sced.clearing.limits import Caps
-from sced.clearing.monitors import NOT_LISTED
+from sced.clearing.parts.limits import Caps
+from sced.clearing.parts.monitors import NOT_LISTED
 from sced.real_time.model import Step
 
 OVER_MW = 1e-4

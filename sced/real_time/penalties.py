@@ -8,9 +8,9 @@ from cases import InputError
 from cases.derived.cap_classes import contingency_cap, generic_cap
 from cases.rules import Rules
 from cases.schema import DIRECTIONS
-from sced.clearing.balance import PenaltyCurve
-from sced.clearing.limits import Caps, caps_by_class
-from sced.clearing.market import Clearing
+from sced.clearing.parts.balance import PenaltyCurve
+from sced.clearing.parts.limits import Caps, caps_by_class
+from sced.clearing.parts.market import Clearing
 
 
 def shadow_price_caps(market: Clearing) -> Caps:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases import Case, Fault, InputError
 from cases.rules import Rules
-from sced.clearing.curves import NO_OFFER, Curve, offer_curves
+from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
 from sced.real_time.limits import DispatchLimits
 
 _IRR = ("wind", "solar")

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from networks.arrays import Floats
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Variable
-from sced.clearing.reserves import Reserves, add_storage_reserve_limits
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.reserves import Reserves, add_storage_reserve_limits
+from sced.clearing.solver.modelling import Variable
 from sced.real_time.limits import Range
 
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from sced.clearing.limits import Caps
-from sced.clearing.prices import Prices
-from sced.clearing.problem import Problem
+from sced.clearing.parts.limits import Caps
+from sced.clearing.pricing.prices import Prices
+from sced.clearing.pricing.problem import Problem
 from sced.real_time.competitiveness import Competitiveness
 from sced.real_time.mitigation import OfferLimits, mitigated_curves, offer_limits
 from sced.real_time.model import Interval, Step

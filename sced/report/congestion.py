@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from networks.arrays import Floats
-from sced.clearing.outcome import Outcome
-from sced.clearing.result_files import CONSTRAINT
+from sced.clearing.results.files import CONSTRAINT
+from sced.clearing.results.outcome import Outcome
 from sced.report.charts import PALETTE, label
 from sced.report.periods import active_constraints, main_points
 from sced.report.style import (

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from sced.amounts import dollars
-from sced.clearing.outcome import Outcome
-from sced.clearing.result_files import CONSTRAINT
+from sced.clearing.results.files import CONSTRAINT
+from sced.clearing.results.outcome import Outcome
 from sced.report.figures import charts_of
 from sced.report.page import MOST_ROWS, Page, Table, heading
 from sced.report.periods import active_constraints

@@ -9,9 +9,9 @@ import pandas as pd
 
 from cases import Case, clock
 from cases.importers.ercot.given_network import published_names
-from sced.clearing.outcome import Outcome
-from sced.clearing.result_files import CONSTRAINT, read_summary, read_table
-from sced.clearing.result_times import row_times
+from sced.clearing.results.files import CONSTRAINT, read_summary, read_table
+from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.times import row_times
 from sced.real_time.settlement_prices import settlement_point_prices
 
 Files = dict[str, pd.DataFrame]

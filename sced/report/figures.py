@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from sced.clearing.outcome import Outcome
-from sced.clearing.result_files import CONSTRAINT
+from sced.clearing.results.files import CONSTRAINT
+from sced.clearing.results.outcome import Outcome
 from sced.report import timelines
 from sced.report.charts import plotly
 from sced.report.congestion import constraints_against_caps, price_components

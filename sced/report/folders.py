@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from cases import Case
-from sced.clearing.outcome import Outcome
-from sced.clearing.result_files import read_chunks, read_summary, read_table
+from sced.clearing.results.files import read_chunks, read_summary, read_table
+from sced.clearing.results.outcome import Outcome
 from sced.report.periods import main_points
 from sced.report.timelines import generation_by_kind
 

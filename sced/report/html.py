@@ -4,7 +4,7 @@ from pathlib import Path
 
 from cases import Case, Fault, InputError
 from cases.files.atomic import check_destination
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 from sced.extras import require
 from sced.report.contents import page_of
 from sced.report.folders import read_simulation

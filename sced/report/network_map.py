@@ -8,7 +8,7 @@ import pandas as pd
 
 from cases import Case
 from networks.arrays import Floats
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 from sced.report.charts import label
 from sced.report.periods import active_constraints
 from sced.report.positions import label_sides, midpoints, positions

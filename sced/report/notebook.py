@@ -4,7 +4,7 @@ import html
 
 import pandas as pd
 
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 from sced.report.contents import facts_of, title_of, without_infinite_caps
 from sced.report.periods import active_constraints
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cases.schema import BASE_CASE
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 
 
 def in_hour(result: Outcome, hour: int) -> Outcome:

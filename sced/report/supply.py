@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sced.clearing.curves import NO_OFFER, Curve, offer_curves
-from sced.clearing.outcome import Outcome
+from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
+from sced.clearing.results.outcome import Outcome
 from sced.report.charts import label
 from sced.report.style import (
     FEW,

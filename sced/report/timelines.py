@@ -7,7 +7,7 @@ import pandas as pd
 
 from cases import Case
 from cases.clock import INTERVALS_PER_HOUR
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 from sced.report import style
 from sced.report.charts import DASHES, PALETTE, label, line_style
 from sced.report.periods import active_constraints, main_points

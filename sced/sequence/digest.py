@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sced.clearing.result_files import CONSTRAINT, read_chunks
+from sced.clearing.results.files import CONSTRAINT, read_chunks
 
 _POINT = ["settlement_point", "type"]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from cases import Case
 from cases.hourly import load_mw
 from networks.arrays import Floats
-from sced.clearing.reuse import network_of
+from sced.clearing.parts.reuse import network_of
 from sced.real_time.limits import DispatchLimits, Range, dispatch_limits, emergency_rates, reach_mw
 from sced.real_time.storage import final_soc_mwh, sustainable_mw
 from sced.result import Result

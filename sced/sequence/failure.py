@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from cases import Case
-from sced.clearing.result_files import CONSTRAINT
+from sced.clearing.results.files import CONSTRAINT
 from sced.errors import SolveError
 from sced.real_time.failure import failure_by_violation, failure_warning
 from sced.result import Result

@@ -8,7 +8,7 @@ import pandas as pd
 from cases import Case, clock
 from sced.caps.tracking import inputs
 from sced.caps.tracking.history import History
-from sced.caps.tracking.run import read_history
+from sced.caps.tracking.track_files import read_history
 from sced.caps.tracking.tracker import Tracker
 from sced.sequence.carried import Tables
 from sced.sequence.timeline import INTERVAL_MIN, Timeline

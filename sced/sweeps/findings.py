@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from cases.files.atomic import Content, check_room, write_folder
-from sced.clearing.result_files import summary_json
+from sced.clearing.results.files import summary_json
 from sced.report.html import check_report
 from sced.report.page import Page, write_page
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 
 FIGURES = (
     "objective", "production_cost", "system_lambda", "violated_mw", "constraints_at_cap", "highest_lmp", "lowest_lmp",

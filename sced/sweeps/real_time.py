@@ -10,9 +10,9 @@ from cases import Case, InputError
 from sced.errors import SolveError
 from sced.result import Result
 from sced.running import run
-from sced.sweeps.result import Sweep
-from sced.sweeps.run import Anchor, Market, run_sweep
 from sced.sweeps.sources import Source, Sources
+from sced.sweeps.sweep_cases import Anchor, Market, run_sweep
+from sced.sweeps.swept import Sweep
 from sced.sweeps.workers import Progress, Workers
 
 # A smaller sweep is quick without a start, and then equals separate runs to the last digit.

@@ -1,1 +1,1 @@
-"""The proof of a SCED result, built on what all markets share in `sced.clearing.verification`."""
+"""The proof of a result from the case alone. Nothing here uses `networks`, the model or the screening."""

@@ -9,13 +9,13 @@ from cases import Case, Fault, InputError, clock
 from cases.case import expect_case
 from cases.clock import UNDATED
 from cases.errors import name_some
-from sced.clearing.outcome import Outcome, summarise
+from sced.clearing.results.outcome import Outcome, summarise
 from sced.zonal.model import clear
 from sced.zonal.nodal import Nodal
 from sced.zonal.portfolios import interval_count, minutes_before
 from sced.zonal.reduction import is_zonal, resource_tables, zonal_case
 from sced.zonal.replacement_reserve import replacement_reserve_tables
-from sced.zonal.tables import interval_tables
+from sced.zonal.zonal_tables import interval_tables
 
 Tables = dict[str, pd.DataFrame]
 

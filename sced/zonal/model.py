@@ -9,16 +9,16 @@ import pandas as pd
 from cases import Case
 from cases.schema import ALL_HOURS
 from networks.arrays import Floats
-from sced.clearing.balance import add_power_balance
-from sced.clearing.limits import caps_by_class, pickup_weights
-from sced.clearing.market import Clearing
-from sced.clearing.modelling import Variable
-from sced.clearing.offers import Offers
-from sced.clearing.prices import read_prices
-from sced.clearing.problem import Problem, solve_for_prices
-from sced.clearing.security import Security
-from sced.clearing.tables import market_tables
-from sced.clearing.ties import share_ties
+from sced.clearing.parts.balance import add_power_balance
+from sced.clearing.parts.limits import caps_by_class, pickup_weights
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import Offers
+from sced.clearing.parts.security import Security
+from sced.clearing.pricing.prices import read_prices
+from sced.clearing.pricing.problem import Problem, solve_for_prices
+from sced.clearing.pricing.ties import share_ties
+from sced.clearing.results.shared_tables import market_tables
+from sced.clearing.solver.modelling import Variable
 from sced.zonal.portfolios import KEY, SIDES, Bids, bids_in, portfolios_in, ramp_range_mw, zones_in
 
 Moves = dict[tuple[int, str], Variable]  # MW by portfolio and side

@@ -12,8 +12,8 @@ from cases.hourly import checked_hour
 from cases.schema.frames import empty
 from networks.arrays import Floats
 from networks.screening import Screen
-from sced.clearing.monitors import NOT_LISTED, Monitor
-from sced.clearing.overloads import Overloads
+from sced.clearing.parts.monitors import NOT_LISTED, Monitor
+from sced.clearing.parts.overloads import Overloads
 from sced.real_time.model import Effort, Interval
 from sced.real_time.overloads import OVER_MW
 

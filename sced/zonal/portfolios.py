@@ -7,7 +7,7 @@ from cases import Case
 from cases.case import derive
 from cases.schema.frames import empty
 from networks.arrays import Floats
-from sced.clearing.curves import Curve, Segment
+from sced.clearing.parts.curves import Curve, Segment
 
 KEY = ["qse", "zone"]
 SIDES = {"up": 1, "down": -1}

@@ -12,7 +12,7 @@ from cases.schema import BASE_CASE
 from cases.schema.frames import conform
 from cases.schema.zonal import MARKS
 from networks.arrays import Floats
-from sced.clearing.curves import Segment
+from sced.clearing.parts.curves import Segment
 from sced.real_time.energy import offer_costs
 from sced.zonal.model import clear
 from sced.zonal.nodal import Nodal

@@ -19,8 +19,8 @@ import sced
 from cases.files import swap
 from cases.files.atomic import MANIFEST, check_destination, move_in, write_file, write_folder
 from cases.files.staging import recover
-from sced.caps.tracking.run import read_history
-from sced.clearing.result_files import read_summary
+from sced.caps.tracking.track_files import read_history
+from sced.clearing.results.files import read_summary
 from sced.comparison.matching import compare
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="the writer is a forked child")

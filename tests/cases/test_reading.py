@@ -12,7 +12,7 @@ from case_files import FILES, assert_same, faults_of, folder_with
 
 import cases
 from cases.files.limits import read_zip
-from cases.files.tables import read_cells, read_table
+from cases.files.table_reader import read_cells, read_table
 from cases.schema import TABLES
 
 BUSES = FILES["buses.csv"]

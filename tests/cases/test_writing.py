@@ -12,7 +12,7 @@ from case_files import assert_same, folder_with
 
 import cases
 from cases.files.atomic import check_destination, move_in, write_file, write_folder
-from cases.files.tables import read_cells
+from cases.files.table_reader import read_cells
 
 OLD = {"summary.json": "old", "prices.csv": "old", "day/awards.csv": "old"}
 NEW = {"summary.json": "new", "prices.csv": "new", "dispatch.csv": "new"}

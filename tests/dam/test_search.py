@@ -13,8 +13,8 @@ import cases
 import dam
 import sced
 from dam.day_ahead.knapsack import Knapsack, violated_cuts
-from sced.clearing.modelling import Model
 from sced.clearing.solver import Solver, StoppedError
+from sced.clearing.solver.modelling import Model
 from sced.errors import InfeasibleError
 
 

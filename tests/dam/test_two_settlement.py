@@ -7,7 +7,7 @@ from support import flat_offers, make_case
 
 import dam
 from dam.two_settlement import day_ahead
-from dam.two_settlement.run import simulate
+from dam.two_settlement.simulate_days import simulate
 from sced.sequence import intervals, timeline
 from sced.sequence.days import over_days
 

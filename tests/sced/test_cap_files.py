@@ -13,11 +13,11 @@ import sced
 from cases import InputError, clock
 from cases.files import series
 from cases.files.regular import read_regular
-from cases.files.tables import read_table
+from cases.files.table_reader import read_table
 from cases.importers.ercot.constraints import NP6_86
 from sced import caps
 from sced.caps.tracking.history import History
-from sced.caps.tracking.run import read_history
+from sced.caps.tracking.track_files import read_history
 from sced.caps.tracking.tracker import Tracker
 from sced.commands import application
 from sced.extras import require

@@ -9,8 +9,8 @@ from support import command, flat_offers, make_case
 
 import cases
 import sced
-from sced.clearing.market import Clearing
-from sced.clearing.problem import solve_for_prices
+from sced.clearing.parts.market import Clearing
+from sced.clearing.pricing.problem import solve_for_prices
 from sced.real_time.limits import dispatch_limits
 from sced.real_time.model import build
 from sced.real_time.penalties import shadow_price_caps
@@ -171,7 +171,7 @@ def test_equal_reserve_offers_share_pro_rata_unless_they_are_too_many(monkeypatc
     offers = "resource,service,mw,price | G1,RRS,10,2 | G2,RRS,30,2"
     case = triangle("", as_offers=offers, as_demand="service,mw,price | RRS,20,99")
     assert sced.run(case).as_awards.mw.tolist() == approx([5, 15])
-    monkeypatch.setattr("sced.clearing.ties._MOST_RESERVE_BLOCKS", 1)
+    monkeypatch.setattr("sced.clearing.pricing.ties._MOST_RESERVE_BLOCKS", 1)
     assert any("too many to share" in warning for warning in sced.run(case).warnings)
 
 
@@ -230,7 +230,7 @@ def test_a_contingency_that_leaves_a_singular_network_names_its_branches():
 
 
 def test_very_many_shift_factors_are_made_only_when_asked_for(monkeypatch):
-    monkeypatch.setattr("sced.real_time.tables.MOST_SHIFT_FACTORS", 1)
+    monkeypatch.setattr("sced.real_time.interval_tables.MOST_SHIFT_FACTORS", 1)
     result = sced.run(triangle())
     assert "shift_factors" not in result.tables
     assert any("too many to write" in warning for warning in result.warnings)

@@ -11,7 +11,7 @@ import cases
 import dam
 import sced
 from sced import compare
-from sced.sequence.run import simulate
+from sced.sequence.simulate_intervals import simulate
 
 LAMBDAS = "SCEDTimeStamp,RepeatedHourFlag,SystemLambda | "
 

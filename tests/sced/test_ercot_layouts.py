@@ -8,11 +8,11 @@ from support import flat_offers, make_case
 import cases
 import dam
 import sced
-from cases.files.tables import read_table
+from cases.files.table_reader import read_table
 from cases.importers.ercot.constraints import NP6_86, NP6_905, constraint_rows, price_rows
 from sced import compare
 from sced.report.ercot_layouts import ercot_files, sequence_files
-from sced.sequence.run import simulate
+from sced.sequence.simulate_intervals import simulate
 
 
 def congested(date=None, hours=24, west=20):

@@ -6,7 +6,7 @@ from support import flat_offers, make_case
 import sced
 from sced import SolveError
 from sced.sequence import failure
-from sced.sequence.run import simulate
+from sced.sequence.simulate_intervals import simulate
 
 
 def rules(*measures):

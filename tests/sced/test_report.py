@@ -11,13 +11,13 @@ from support import flat_offers, make_case
 import dam
 import sced
 from cases import InputError
-from sced.clearing.outcome import Outcome
+from sced.clearing.results.outcome import Outcome
 from sced.report.figures import charts_of, figures
 from sced.report.folders import read_simulation
 from sced.report.html import check_report, write_folder_report, write_page, write_report
 from sced.report.positions import positions
 from sced.report.timelines import Timeline, day_ahead_against_real_time
-from sced.sequence.run import simulate
+from sced.sequence.simulate_intervals import simulate
 
 
 def two_buses(**more):

@@ -8,7 +8,7 @@ from support import command, flat_offers, make_case
 import cases
 from cases import InputError
 from sced.sequence import intervals
-from sced.sequence.run import simulate
+from sced.sequence.simulate_intervals import simulate
 
 
 @pytest.fixture(autouse=True)
@@ -121,7 +121,7 @@ def test_two_runs_cannot_share_a_folder(tmp_path, monkeypatch):
             simulate(case, tmp_path, intervals=1)
         return {}
 
-    monkeypatch.setattr("sced.sequence.run.sequence_files", second_run)
+    monkeypatch.setattr("sced.sequence.simulate_intervals.sequence_files", second_run)
     assert len(simulate(pocket(), tmp_path, intervals=1, format="ercot").system) == 1
 
 

@@ -7,7 +7,7 @@ from support import SHARED, flat_offers, make_case, needs_shared
 import cases
 from cases import InputError
 from sced.sequence.days import over_days
-from sced.sequence.run import simulate
+from sced.sequence.simulate_intervals import simulate
 from sced.sequence.timeline import Timeline
 
 CHEAP_AND_DEAR = flat_offers(CHEAP=10, DEAR=50)

@@ -17,7 +17,7 @@ from cases.files.date_order import date_doubts
 from cases.files.delimited import read_csv
 from cases.files.limits import MAX_ROWS, as_utf8, require_count
 from cases.files.sheets import Sheet, sheet_of_frame
-from cases.files.tables import read_sheet
+from cases.files.table_reader import read_sheet
 from cases.files.typed import typed_rows
 from cases.files.values import to_names
 from cases.importers.ercot import times

@@ -17,7 +17,7 @@ from cases.schema import ALL_HOURS
 from sced.caps import charts
 from sced.caps.methods.redispatch import cap_needed, grid, impact_table, price_reached
 from sced.caps.study import Study, check_finite, check_fractions, method_rules, with_changes
-from sced.clearing.curves import Curve, offer_curves
+from sced.clearing.parts.curves import Curve, offer_curves
 from sced.running import run
 
 # The axes of the tables and figures. They take in every point that 3.5.1 quotes.

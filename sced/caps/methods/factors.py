@@ -12,7 +12,7 @@ from cases.schema.frames import empty
 from networks.arrays import Bools, Floats, Ints
 from networks.outages import Outage
 from sced.caps.methods.grid import Grid
-from sced.clearing.monitors import Monitor
+from sced.clearing.parts.monitors import Monitor
 from sced.real_time.concentration import ImportSide
 from sced.running import run
 

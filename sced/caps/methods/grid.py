@@ -9,9 +9,9 @@ from cases.schema import ALL_HOURS
 from networks.arrays import Floats, Ints, blocks, one_hot
 from networks.contingencies import Contingencies
 from networks.outages import Outage, plan
-from sced.clearing.limits import hrl_mw, pickup_weights
-from sced.clearing.market import Clearing
-from sced.clearing.monitors import Monitor, Monitors
+from sced.clearing.parts.limits import hrl_mw, pickup_weights
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.monitors import Monitor, Monitors
 
 
 class Grid:

@@ -11,7 +11,7 @@ from cases import Case, Fault, InputError
 from cases.derived.cap_classes import generic_cap
 from cases.errors import suggest
 from cases.files.series import read_series
-from cases.files.tables import read_table
+from cases.files.table_reader import read_table
 from cases.importers.ercot.cells import refuse
 from cases.rules import Rules
 from cases.schema.columns import Table, number, text

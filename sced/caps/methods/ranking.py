@@ -8,7 +8,7 @@ import pandas as pd
 from cases import Case, Fault, InputError
 from cases.case import expect_case
 from cases.errors import name_some, suggest
-from cases.files.tables import read_table
+from cases.files.table_reader import read_table
 from cases.rules import default_rules
 from cases.schema.columns import Table, number, text
 from sced.caps import charts

@@ -8,7 +8,7 @@ import pandas as pd
 from cases import Fault, InputError
 from cases.errors import suggest
 from cases.files.series import read_series
-from cases.files.tables import read_table
+from cases.files.table_reader import read_table
 from cases.importers.ercot.cells import parse_times, refuse
 from cases.schema import BASE_CASE
 from cases.schema.columns import Table, boolean, number, text

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from networks.arrays import Floats
-from sced.clearing.program import RowBlock
+from sced.clearing.solver.program import RowBlock
 from sced.errors import InfeasibleError, SolveError
 
 Status = highspy.HighsModelStatus

@@ -8,8 +8,8 @@ import highspy
 import numpy as np
 
 from networks.arrays import Floats
-from sced.clearing.program import RowBlock
 from sced.clearing.solver.calls import Status, check, check_solved, new_highs, pass_rows
+from sced.clearing.solver.program import RowBlock
 from sced.errors import SEARCH_THREAD
 
 _GRACE_S = 1.0

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from networks.arrays import Bools, Floats
-from sced.clearing.modelling import Constraint, Model, Variable
-from sced.clearing.program import Program
 from sced.clearing.solver.calls import check, finite, pass_rows, set_options
 from sced.clearing.solver.integer import Until, branch_and_cut
+from sced.clearing.solver.modelling import Constraint, Model, Variable
+from sced.clearing.solver.program import Program
 from sced.clearing.solver.simplex import Basis, Simplex
 from sced.errors import InfeasibleError
 

@@ -10,7 +10,7 @@ from sced.commands import options, studies, terminal
 if TYPE_CHECKING:
     import pandas as pd
 
-    from sced.caps.resolving.result import Resolution
+    from sced.caps.resolving.resolution import Resolution
 
 Names = Annotated[list[str] | None, typer.Option("--constraint", metavar="NAME", help="Only this violated constraint.")]
 Points = Annotated[int, typer.Option("--points", min=0, max=1000, help="Runs for each curve of violation against cap.")]
@@ -33,8 +33,8 @@ def resolve(
     scheduler: studies.Scheduler = None,
 ) -> None:
     """The least cap that resolves each violated constraint, who moves, and what that does to prices."""
-    from sced.caps.resolving.result import Resolution
-    from sced.caps.resolving.run import resolve_all
+    from sced.caps.resolving.resolution import Resolution
+    from sced.caps.resolving.resolve_cases import resolve_all
     from sced.report.html import check_report
     from sced.sweeps.workers import Workers
 

@@ -1,0 +1,60 @@
+"""The DAM's result tables."""
+
+import numpy as np
+import pandas as pd
+
+from dam.day_ahead.bids import NO_SOURCE
+from dam.day_ahead.make_whole import make_whole
+from dam.day_ahead.model import Day
+from dam.day_ahead.schedule import Schedule, read_schedule
+from dam.day_ahead.settlement import reserve_revenue, settle
+from networks.arrays import Floats
+from sced.clearing.pricing.prices import Prices
+from sced.clearing.results.shared_tables import by_hour, market_tables, typed_table
+
+
+def day_tables(day: Day, prices: Prices) -> dict[str, pd.DataFrame]:
+    market, schedule = day.problem.market, read_schedule(day)
+    resources, lmp = market.network.resources, prices.lmp[:, market.points.resource_nodes]
+    tables = market_tables(day.problem, prices) | {
+        "dispatch": _dispatch(day, schedule, lmp),
+        "awards": _awards(day, prices),
+    }
+    tables["make_whole"] = make_whole(market.case, schedule, schedule.mw * lmp + reserve_revenue(tables, resources))
+    return tables | {"settlement": settle(tables, resources)}
+
+
+def _dispatch(day: Day, schedule: Schedule, lmp: Floats) -> pd.DataFrame:
+    market = day.problem.market
+    return by_hour(
+        market.hours,
+        resource=market.network.resources,
+        mw=schedule.mw,
+        lmp=lmp,
+        committed=schedule.on,
+        bus=market.case.resources.bus,
+        lsl_mw=np.array([unit.lsl for unit in schedule.units]).T.reshape(lmp.shape),
+        hsl_mw=np.array([unit.hsl for unit in schedule.units]).T.reshape(lmp.shape),
+        cost=schedule.running_cost,
+        startup_cost=schedule.startup_cost,
+        soc_mwh=schedule.soc_mwh,
+    )
+
+
+def _awards(day: Day, prices: Prices) -> pd.DataFrame:
+    market, awards = day.problem.market, day.bids.awards
+    cleared = iter(market.solver.values(award.variable for award in awards if not award.refused).clip(min=0).tolist())
+    rows = [
+        (
+            market.hours[award.period],
+            award.bid,
+            0.0 if award.refused else award.mw * next(cleared),
+            price,
+            "energy" if award.source == NO_SOURCE else "ptp",
+            award.side,
+            award.refused,
+        )
+        for award, price in zip(awards, day.bids.clearing_prices(prices), strict=True)
+    ]
+    types = {"hour": int, "bid": "str", "mw": float, "price": float, "type": "str", "side": "str", "refused": "str"}
+    return typed_table(sorted(rows, key=lambda row: row[:2]), types)

@@ -1,0 +1,76 @@
+"""Day-ahead into real time, from a case to a folder of results."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from cases import Case
+from cases.case import expect_case
+from dam.day_ahead.clear_day import DEFAULT_GAP
+from dam.two_settlement import day_ahead
+from dam.two_settlement.commitments import Commitments
+from dam.two_settlement.settlement import REAL_TIME, settle
+from sced.clearing.parts.reuse import in_name_order
+from sced.clearing.results.files import read_chunks
+from sced.sequence.days import over_days
+from sced.sequence.simulate_intervals import Format, Run
+from sced.sequence.simulation import Simulation
+from sced.sequence.timeline import Timeline
+
+_TABLES = ("imbalance", "settlement", *(f"day_ahead_{name}" for name in day_ahead.TABLES))
+
+
+def simulate(
+    case: Case,
+    out: str | Path | None = None,
+    *,
+    days: int | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    format: Format = "plain",
+    restart: bool = False,
+    progress_bar: bool = False,
+) -> Simulation:
+    """Clear each Operating Day's DAM, run SCED every five minutes on its commitments, and settle both markets.
+
+    `gap` and `time_limit` hold for each DAM. The other arguments are those of `sced.simulate`.
+    """
+    expect_case(case)
+    case = in_name_order(over_days(case, days))
+    run = Run(case, Timeline.of(case), format, progress_bar)
+    with run.writing(out, restart, _TABLES, market="two_settlement", gap=gap, time_limit=time_limit) as result:
+        cleared = day_ahead.clear_days(run, gap, time_limit)
+        summary = run.real_time(Commitments(case, run.journal.folder).apply)
+        settlement = settle(run)
+        run.journal.put({"settlement.csv": settlement})
+        summary |= {
+            "market": "two_settlement",
+            "status": next((day["status"] for day in cleared if day["status"] != "optimal"), summary["status"]),
+            "day_ahead": [{key: day[key] for key in day if key != "warnings"} for day in cleared],
+            "congestion_rent": sum(day["congestion_rent"] for day in cleared),
+            "real_time_surplus": -float(settlement[REAL_TIME].to_numpy().sum()),
+            "warnings": list(dict.fromkeys([*_warnings(cleared), *summary["warnings"], *_shortfall(run)])),
+        }
+        run.finish(summary)
+    return result
+
+
+def _shortfall(run: Run) -> Iterator[str]:
+    violated: set[int] = set()
+    for table, mw in (("system", "under_generation_mw"), ("shadow_prices", "violation_mw")):
+        for rows in read_chunks(run.journal.path(table)):
+            violated.update(rows.interval[rows[mw] > run.case.rules["failure.least_violation_mw"]])
+    if violated:
+        yield (
+            f"load goes unserved or a constraint is violated in {len(violated):,} real-time intervals, at penalty "
+            "prices: there is no RUC, so nothing starts a unit that the DAM left off"
+        )
+
+
+def _warnings(cleared: list[dict[str, Any]]) -> Iterator[str]:
+    """A warning is dated unless every day has it."""
+    for day in cleared:
+        for text in day["warnings"]:
+            yield text if all(text in other["warnings"] for other in cleared) else f"DAM of {day['date']}: {text}"
+        if day["status"] != "optimal":
+            yield f"the DAM of {day['date']} stopped at its time limit, with a gap of {day['gap']:.2%}"

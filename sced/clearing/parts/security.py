@@ -1,0 +1,148 @@
+"""Network rows, added as screening finds them needed."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array, hstack
+
+from cases.schema import DIRECTIONS
+from networks.arrays import Floats, one_hot
+from networks.screening import TIE_MW
+from sced.clearing.parts.limits import Caps
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.monitors import NOT_LISTED, Monitor, Monitors
+from sced.clearing.parts.overloads import Overloads
+from sced.clearing.parts.reuse import screen_of
+from sced.clearing.solver.modelling import Constraint, Variable
+
+_FINE_CUTOFF = 1e-4
+_STEP = 1e-6
+
+
+class Slack(NamedTuple):
+    """MW of overload at `cap`. A row with another cap that shares it is relieved by the MW that cost the same."""
+
+    variable: Variable
+    cap: float
+    period: int
+
+
+class Security:
+    """The rows so far, by period and monitor.
+
+    With a `cutoff`, flows are exact at the injections `anchor_mw` (by node, besides the fixed ones).
+    """
+
+    def __init__(
+        self,
+        market: Clearing,
+        caps: Caps,
+        pickup_weights: Sequence[Floats],
+        cutoff: float = 0.0,
+        anchor_mw: Floats | None = None,
+    ) -> None:
+        contingencies, screen = screen_of(market.network, pickup_weights)
+        self._market, self._caps = market, caps
+        self._anchor_mw = np.zeros(market.fixed_mw.shape[1]) if anchor_mw is None else anchor_mw
+        self.monitors = Monitors(market, contingencies, cutoff)
+        self._overloads = Overloads(market, self.monitors, screen, caps)
+        self.rows: list[dict[Monitor, Constraint]] = [{} for _ in market.periods]
+        self.slacks: dict[tuple, Slack] = {}
+        self._screened_mw = np.full(market.fixed_mw.T.shape, np.nan)
+        self.add((period, monitor) for period in market.periods for monitor in self.monitors.listed)
+
+    def cap(self, monitor: Monitor) -> float:
+        return self._caps.of(*monitor[:3]) if monitor.listed == NOT_LISTED else float(self._caps.listed[monitor.listed])
+
+    def screen(self) -> int:
+        """Add the row of each branch's costliest overload at the solution, where it is missing. Returns how many."""
+        injections = self._market.balanced_mw()
+        moved = np.flatnonzero(~(abs(injections - self._screened_mw) <= TIE_MW).all(axis=0)).tolist()
+        if not moved:
+            return 0
+        self._screened_mw[:, moved] = injections[:, moved]
+        return self.add((moved[number], monitor) for number, monitor in self._overloads.costliest(injections[:, moved]))
+
+    def screen_ahead(self) -> int:
+        """Screen a little way along the solver's heading, where rows that tie at the solution come apart."""
+        market = self._market
+        headings = [at_nodes @ market.solver.heading(variables) for variables, at_nodes in market.injections]
+        ahead = [market.balanced(period, _STEP * heading) for period, heading in enumerate(headings)]
+        if not np.any(ahead) or not any(self.rows):
+            return 0
+        return self.add(self._overloads.costliest(market.balanced_mw() + np.transpose(ahead)))
+
+    def add(self, wanted: Iterable[tuple[int, Monitor]]) -> int:
+        """Add these rows, by period and monitor, but those that are there or limit nothing. Returns how many."""
+        new: dict[int, dict[Monitor, None]] = {}
+        for period, monitor in wanted:
+            replaced = monitor.listed == NOT_LISTED and monitor[:3] in self._overloads.replaced
+            if monitor not in self.rows[period] and not replaced and math.isfinite(self.monitors.limit_mw(monitor)):
+                new.setdefault(period, {})[monitor] = None
+        self.monitors.find([monitor for monitors in new.values() for monitor in monitors])
+        for period, monitors in new.items():
+            self._add_flow_limits(period, list(monitors))
+        return sum(map(len, new.values()))
+
+    def start_from(self, shadow_prices: pd.DataFrame) -> None:
+        """Add an earlier result's screened rows, unless the cutoff is so coarse that they could change the answer."""
+        network, rows = self._market.network, shadow_prices[~shadow_prices.listed]
+        branches = network.branches.get_indexer(rows.element)
+        outages = network.contingencies.get_indexer(rows.contingency)
+        found = zip(map(DIRECTIONS.index, rows.direction), branches.tolist(), outages.tolist(), strict=True)
+        monitors = [Monitor(*pair) for pair in found if min(pair) >= 0 and self.monitors.cutoff <= _FINE_CUTOFF]
+        self.add((period, monitor) for period in self._market.periods for monitor in monitors)
+
+    def modelled_flow(self, monitors: Sequence[Monitor], period: int) -> tuple[Floats, Floats]:
+        """flow = true flow at the anchor + Σ kept shift factor × the move from there, as factors and a constant.
+
+        The factors are for injections besides the fixed ones.
+        """
+        factors, constants = self.monitors.shift_factors(monitors, period)
+        kept = self.monitors.kept(factors)
+        return kept, constants + factors @ (self._market.fixed_mw[period] + self._anchor_mw) - kept @ self._anchor_mw
+
+    def limits_mw(self, monitors: Sequence[Monitor]) -> Floats:
+        return np.array([self.monitors.limit_mw(monitor) for monitor in monitors])
+
+    def flows_mw(self, monitors: Sequence[Monitor], period: int) -> tuple[Floats, Floats]:
+        """Each monitor's modelled flow at the solution, and its true flow."""
+        variables, coefficients, constants = self._flow_terms(monitors, period)
+        modelled = coefficients @ self._market.solver.values(variables) + constants
+        factors = self.monitors.shift_factors(monitors, period)[0]
+        moves = self._market.variable_mw(period) - self._anchor_mw
+        return modelled, modelled + (factors - self.monitors.kept(factors)) @ moves
+
+    def _flow_terms(self, monitors: Sequence[Monitor], period: int) -> tuple[list[Variable], Floats, Floats]:
+        """flows = coefficients @ variables + constants"""
+        variables, at_nodes = self._market.injections[period]
+        factors, constants = self.modelled_flow(monitors, period)
+        return variables, factors @ at_nodes, constants
+
+    def _add_flow_limits(self, period: int, monitors: list[Monitor]) -> None:
+        """flow − slack × (the slack's cap / the row's cap) ≤ limit"""
+        variables, coefficients, constants = self._flow_terms(monitors, period)
+        slacks = [self._slack(period, monitor) for monitor in monitors]
+        caps = [self.cap(monitor) for monitor in monitors]
+        relief = [1.0 if slack.cap == cap else slack.cap / cap for slack, cap in zip(slacks, caps, strict=True)]
+        used = {id(slack.variable): slack.variable for slack in slacks}
+        column = {key: number for number, key in enumerate(used)}
+        relieved = one_hot([column[id(slack.variable)] for slack in slacks], len(used), relief)
+        matrix = hstack([csr_array(coefficients), -relieved], format="csr")
+        room = self.limits_mw(monitors) - constants
+        rows = self._market.model.rows("flow_limit", matrix, [*variables, *used.values()], room)
+        self.rows[period].update(zip(monitors, rows, strict=True))
+
+    def _slack(self, period: int, monitor: Monitor) -> Slack:
+        """A branch is charged once per direction, for its costliest overload. A listed constraint has its own slack."""
+        cap, model = self.cap(monitor), self._market.model
+        shared = monitor.listed == NOT_LISTED and 0 < cap < math.inf
+        key = (period, monitor.direction, monitor.branch) if shared else (period, *monitor)
+        if key not in self.slacks:
+            variable = model.variables("overload", {key: (0, 0 if math.isinf(cap) else None)})[key]
+            model.add_cost([] if math.isinf(cap) else [cap * variable])
+            self.slacks[key] = Slack(variable, cap, period)
+        return self.slacks[key]

@@ -1,0 +1,86 @@
+"""A whole market, and the loop that solves it: screen, refine, and choose among equally good prices."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sced.clearing.parts.balance import Balance
+from sced.clearing.parts.market import Clearing
+from sced.clearing.parts.offers import Offers
+from sced.clearing.parts.reserves import Reserves
+from sced.clearing.parts.security import Security
+from sced.clearing.solver.modelling import Variable
+from sced.errors import SolveError
+
+# How far each right-hand side moves when duals are chosen. The sizes rank what is made least:
+# System Lambda, the MCPCs, the changes of System Lambda from period to period, and the shadow prices.
+_LOAD_MOVE, _RESERVE_MOVE, _CARRY, _LIMIT_MOVE = 1e4, 1e2, 10.0, 1.0
+_UNPAID_PENALTY = "a penalty that nothing pays sets prices: the last MW of load could be shed only by a violation"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """With `spare_penalties`, a penalty that nothing pays does not set System Lambda."""
+
+    market: Clearing
+    offers: Offers
+    balance: Balance
+    security: Security
+    reserves: Reserves = field(default_factory=Reserves)
+    spare_penalties: bool = False
+
+
+def solve_secure(problem: Problem) -> None:
+    """Solve until the solution is that of the model with every network row."""
+    problem.market.solver.solve()
+    while problem.security.screen():
+        problem.market.solver.solve()
+
+
+def solve_for_prices(problem: Problem) -> float:
+    """Solve until the network is secure and every curve meets its price. Returns the exact objective."""
+    solver, offers = problem.market.solver, problem.offers
+    while True:
+        solve_secure(problem)
+        if offers.refine():
+            continue
+        unpaid_penalty = choose_last_mw_duals(problem)
+        if not problem.security.screen_ahead() and not offers.refine():
+            problem.market.warnings += [_UNPAID_PENALTY] if unpaid_penalty else []
+            return solver.objective + offers.understatement()
+
+
+def choose_last_mw_duals(problem: Problem) -> bool:
+    """Where duals are not unique, take the cost of the last MW of load and of reserve, and the least shadow prices.
+
+    Where the last MW could be shed only at a spared penalty, System Lambda is the cost of the next MW, or failing that
+    0. Returns whether a penalty that nothing pays sets a price all the same.
+    """
+    solver, balance, security = problem.market.solver, problem.balance, problem.security
+    others = [(row, -_RESERVE_MOVE) for row in problem.reserves.requirements.values()]
+    for rows in security.rows:
+        others += [(row, _LIMIT_MOVE * (1 + security.monitors.rank(monitor))) for monitor, row in rows.items()]
+    period, unpaid = _unpaid_penalties(problem)
+
+    def stuck_periods(moves: list[float | None]) -> set[int]:
+        solver.choose_duals([*zip(balance.rows, moves, strict=True), *others], balance.carry, _CARRY)
+        return set(period[solver.heading(unpaid) > 1e-6].tolist())
+
+    moves: list[float | None] = [-_LOAD_MOVE] * len(balance.rows)
+    stuck = stuck_periods(moves)
+    for other_way in (_LOAD_MOVE, None, -_LOAD_MOVE) if problem.spare_penalties else ():
+        if stuck:
+            moves = [other_way if number in stuck else move for number, move in enumerate(moves)]
+            with suppress(SolveError):  # 0 need not be among the optimal prices
+                stuck = stuck_periods(moves)
+    return bool(stuck)
+
+
+def _unpaid_penalties(problem: Problem) -> tuple[np.ndarray, list[Variable]]:
+    """The penalised slacks that are at zero, and the period of each."""
+    slacks = [(slack.period, slack.variable) for slack in problem.security.slacks.values() if slack.cap > 0]
+    for period, (under, over) in enumerate(zip(problem.balance.under, problem.balance.over, strict=True)):
+        slacks += [(period, under[0]), (period, over)]
+    unpaid = np.flatnonzero(problem.market.solver.values(variable for _, variable in slacks) < 1e-6)
+    return np.array([slacks[number][0] for number in unpaid], dtype=int), [slacks[number][1] for number in unpaid]

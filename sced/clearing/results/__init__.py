@@ -1,0 +1,1 @@
+"""Results: their tables, and their files."""

@@ -1,0 +1,87 @@
+"""What every market returns: a summary and tables, which never change."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cases import Case
+from cases.files.atomic import write_folder
+from sced.clearing.results.files import summary_json
+
+
+class Outcome:
+    """Each table is an attribute, such as `result.prices`, and a pandas frame that is your own copy.
+
+    Tables `on_demand` are large: they are made when first asked for, and are not written.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        summary: Mapping[str, Any],
+        tables: Mapping[str, pd.DataFrame],
+        on_demand: Mapping[str, Callable[[], pd.DataFrame]] = {},
+    ) -> None:
+        vars(self).update(case=case, _summary=dict(summary), _tables=dict(tables), _on_demand=dict(on_demand))
+
+    case: Case
+    _summary: dict[str, Any]
+    _tables: dict[str, pd.DataFrame]
+    _on_demand: dict[str, Callable[[], pd.DataFrame]]
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if not name.startswith("_"):
+            if name in self._tables:
+                return self._tables[name].copy(deep=False)
+            if name in self._on_demand:
+                return self._on_demand[name]().copy(deep=False)
+        raise AttributeError(f"this result has no {name}")
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a result does not change")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._tables, *self._on_demand]
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.case.name!r}, {self.status}, objective={self.objective:,.2f})"
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that `write` writes."""
+        return {name: table.copy(deep=False) for name, table in self._tables.items()}
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return deepcopy(self._summary)
+
+    @property
+    def status(self) -> str:
+        return self._summary["status"]
+
+    @property
+    def objective(self) -> float:
+        return self._summary["objective"]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._summary["warnings"])
+
+    def write(self, folder: str | Path) -> None:
+        """Write summary.json, and each table as CSV. An earlier result is replaced whole."""
+        write_result(self, folder, {})
+
+
+def write_result(result: Outcome, folder: str | Path, more: Mapping[str, pd.DataFrame]) -> None:
+    files: dict[str, pd.DataFrame | str] = {f"{name}.csv": table for name, table in result.tables.items()}
+    write_folder(folder, files | dict(more) | {"summary.json": summary_json(result.summary)})
+
+
+def summarise(case: Case, market: str, objective: float, warnings: list[str], **more: Any) -> dict[str, Any]:
+    """The keys of summary.json that every market has, and `more`."""
+    head = {"market": market, "status": "optimal", "objective": float(objective), "case": case.name}
+    inputs = {"date": case.date and case.date.isoformat(), "contingencies": case.contingency_source}
+    return head | more | inputs | {"warnings": list(dict.fromkeys(warnings)), "rules": dict(case.rules)}

@@ -1,0 +1,97 @@
+"""The Pyomo model as the arrays of a linear program, brought up to date with only what is new in it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from networks.arrays import Floats
+from sced.clearing.solver.compiling import compile_rows
+from sced.clearing.solver.modelling import Constraint, Model, Rows, Variable, expressions
+
+
+class RowBlock(NamedTuple):
+    matrix: csr_array
+    bounds: Floats  # lower and upper × rows
+
+
+class Program:
+    """Minimise cost @ x + offset, with x within `bounds` and matrix @ x within `row_bounds`."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._column: dict[int, int] = {}  # by id() of the variable
+        self._row: dict[int, int] = {}
+        self._blocks: list[csr_array] = []
+        self.cost, self.offset = np.empty(0), 0.0
+        self.bounds, self.row_bounds = np.empty((2, 0)), np.empty((2, 0))
+
+    def columns(self, variables: Iterable[Variable]) -> np.ndarray:
+        return np.array([self._column[id(variable)] for variable in variables], dtype=np.int32)
+
+    def rows(self, constraints: Iterable[Constraint]) -> np.ndarray:
+        return np.array([self._row[id(constraint)] for constraint in constraints], dtype=np.int32)
+
+    def matrix(self) -> csr_array:
+        for block in self._blocks:
+            block.resize(block.shape[0], len(self.cost))
+        self._blocks = [vstack(self._blocks, format="csr")]
+        return self._blocks[0]
+
+    def take_variables(self) -> Floats:
+        """Number the model's new variables. Returns their bounds."""
+        variables, pairs = self._model.new_variables, self._model.new_bounds
+        self._model.new_variables, self._model.new_bounds = [], []
+        self._column.update({id(variable): column for column, variable in enumerate(variables, len(self.cost))})
+        bounds = np.array(pairs, dtype=float).reshape(-1, 2).T
+        bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
+        self.add_columns(bounds)
+        return bounds
+
+    def add_columns(self, bounds: Floats) -> None:
+        self.bounds, self.cost = np.hstack([self.bounds, bounds]), np.r_[self.cost, np.zeros(bounds.shape[1])]
+
+    def take_costs(self) -> np.ndarray:
+        """Add the model's new costs. Returns the columns whose cost has changed."""
+        costs, self._model.new_costs = self._model.new_costs, []
+        if not costs:
+            return np.empty(0, dtype=np.int32)
+        row, constant = compile_rows([[(1.0, cost) for cost in costs]], self._column, len(self.cost))
+        self.cost[row.indices] += row.data
+        self.offset += float(constant[0])
+        return row.indices
+
+    def take_constraints(self) -> list[RowBlock]:
+        """Number the model's new constraints. Returns their rows."""
+        new, self._model.new_constraints = self._model.new_constraints, []
+        groups = [(list(rows.values()), self._stated(rows)) for rows in new if isinstance(rows, Rows)]
+        if written := [constraint for constraint in new if not isinstance(constraint, Rows)]:
+            groups.insert(0, (written, self.compiled(written)))
+        for constraints, block in groups:
+            self._row.update({id(constraint): row for row, constraint in enumerate(constraints, len(self._row))})
+            self._blocks.append(block.matrix)
+        self.row_bounds = np.hstack([self.row_bounds, *(block.bounds for _, block in groups)])
+        return [block for _, block in groups]
+
+    def compiled(self, constraints: list[Constraint]) -> RowBlock:
+        """Each is left ≤ right or left = right, and becomes a row of left − right."""
+        relations = [constraint.expr for constraint in constraints]
+        sides = (zip((1.0, -1.0), relation.args, strict=True) for relation in relations)
+        matrix, constants = compile_rows(sides, self._column, len(self.cost))
+        is_equation = [type(relation) is expressions.EqualityExpression for relation in relations]
+        return RowBlock(matrix, np.array([np.where(is_equation, -constants, -np.inf), -constants]))
+
+    def terms(self, constraint: Constraint) -> tuple[list[Variable], Floats, float]:
+        """An inequality as coefficients @ variables ≤ a number."""
+        if isinstance(rows := constraint.parent_component(), Rows):
+            row = rows.matrix[[constraint.index()]]
+            return [rows.variables[column] for column in row.indices], row.data, rows.upper_bounds[constraint.index()]
+        variables, block = list(expressions.identify_variables(constraint.expr)), self.compiled([constraint])
+        return variables, block.matrix[:, self.columns(variables)].toarray()[0], block.bounds[1, 0]
+
+    def _stated(self, rows: Rows) -> RowBlock:
+        entries = rows.matrix.data, self.columns(rows.variables)[rows.matrix.indices], rows.matrix.indptr
+        matrix = csr_array(entries, shape=(len(rows), len(self.cost)), copy=True)
+        matrix.sum_duplicates()  # a variable may inject at several points
+        return RowBlock(matrix, np.array([np.full(len(rows), -np.inf), rows.upper_bounds]))

@@ -1,0 +1,1 @@
+"""What the proofs of all markets share: flows, limits, prices and reserves."""
