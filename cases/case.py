@@ -9,13 +9,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cases.checks.validation import RULES_READ, check_hours, find_faults, rows_of_frames
 from cases.clock import check_date, hours_in
+from cases.edits import Edit, edited_tables, hidden_by_time_series, outage_edits, with_branch_outages
 from cases.errors import Fault, InputError, attempt
 from cases.files.limits import MAX_HOURS
 from cases.files.rows import Rows
+from cases.files.values import to_name
 from cases.rules import Rules, check_settings, default_rules, load_rules, rule_conflicts, sift_settings
 from cases.schema import TABLES
 from cases.schema.frames import empty
@@ -23,9 +26,13 @@ from cases.schema.frames import empty
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """What is cleared. Each table of the save case is an attribute, such as `case.buses`, and a pandas frame.
+    """What is cleared. A case never changes: `edit`, `replace` and `with_rules` each give a new one.
 
-    A case never changes: a table that you take from it is your own copy, and `replace` and `with_rules` give new cases.
+        tighter = case.edit("branches", "L12", normal_mw=80)
+        hotter = case.edit("buses", "*", load_mw=lambda mw: 1.1 * mw)
+
+    Each table of the save case is an attribute, such as `case.buses`, and a pandas frame. It is your own copy, so
+    writing into it does nothing to the case until you hand it to `replace`.
     """
 
     name: str
@@ -37,6 +44,7 @@ class Case:
     _preset: Rules = field(default_factory=default_rules)
     _contingency_source: str = ""
     description: str = ""
+    _edits: tuple[str, ...] = ()  # as --edit takes them, for a result's summary
 
     @classmethod
     def from_tables(
@@ -104,6 +112,14 @@ class Case:
             raise InputError(conflicts)
         return case.replace() if any(case.rules.get(key) != self.rules.get(key) for key in RULES_READ) else case
 
+    def edit(self, table: str, name: str, /, **columns: Any) -> "Case":
+        """This case with new values in the row of `table` that has this name, checked again. "*" is every row.
+
+        A value may be None for a blank, or a function of the old values. Where several rows have the name, as the
+        points of an offer curve do, it may be a list with one for each.
+        """
+        return edited(self, [Edit(table, to_name(name), column, value) for column, value in columns.items()])
+
     def replace(self, **tables: Any) -> "Case":
         """This case with whole tables replaced, checked again."""
         faults: list[Fault] = []
@@ -119,6 +135,30 @@ def checked(
         raise InputError(faults)
     warnings = [warning for name in (tables if heed is None else heed) for warning in tables[name].warnings]
     return warned(dataclasses.replace(case, _tables={name: rows.frame() for name, rows in tables.items()}), *warnings)
+
+
+def edited(case: Case, edits: list[Edit]) -> Case:
+    """The case after all the edits, which are checked together: one alone may leave an LSL above its HSL."""
+    if not edits:
+        return case
+    changed = case.replace(**edited_tables(case._tables, edits))
+    if case.contingency_source == "n-1":
+        changed = derive(changed, contingencies=with_branch_outages(changed.contingencies, changed.branches))
+    written = [str(edit) for edit in edits if not callable(edit.value) and not np.ndim(edit.value)]
+    changed = dataclasses.replace(changed, _edits=(*case._edits, *written))
+    return warned(changed, *hidden_by_time_series(case._tables, edits))
+
+
+def with_written_edits(case: Case, edits: Iterable[str], trips: Iterable[str] = ()) -> Case:
+    """The case after these --edit and --trip options."""
+    outages = [edit for name in trips for edit in outage_edits(case._tables, name.strip())]
+    return edited(case, [*map(Edit.parse, edits), *outages])
+
+
+def origin(case: Case) -> dict[str, Any]:
+    """What a result's summary says of its case, so that the same one can be opened again."""
+    always = {"date": case.date and case.date.isoformat(), "contingencies": case.contingency_source}
+    return always | ({"edits": list(case._edits)} if case._edits else {})
 
 
 def expect_case(case: object) -> None:

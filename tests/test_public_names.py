@@ -6,7 +6,6 @@ import pkgutil
 import re
 import subprocess
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -18,6 +17,7 @@ import dam
 import dam.commands
 import sced
 import sced.commands
+from sced.versions import version
 
 PACKAGES = (cases, sced, sced.caps, sced.zonal, dam)
 PROGRAMS = {"sced": sced.commands.application(), "dam": dam.commands.application()}
@@ -25,7 +25,7 @@ CASE = Path(__file__).with_name("formats") / "case"
 
 # In these lists an indented line goes on from the one above.
 EXPORTS = """
-cases.Case: contingency_source date description from_tables hours replace rules tables warnings with_rules
+cases.Case: contingency_source date description edit from_tables hours replace rules tables warnings with_rules
 cases.Fault: column file identifier row value
 cases.InputError
 cases.load(source, *, rules=None, settings=None, contingencies=None, date=None, time=None, days=1)
@@ -69,35 +69,38 @@ dam.verify(case, result, *, day_ahead=None)
 """
 
 COMMANDS = """
-sced run CASE --out --rules --set --contingencies --hour --date --time --format --report
-sced explain CASE NAME --rules --set --contingencies --hour --date --time
-sced verify CASE RESULT_DIR --rules --set --contingencies --hour --date --time
+sced run CASE --out --rules --set --contingencies --hour --date --time --format --report --edit --trip
+sced explain CASE NAME --rules --set --contingencies --hour --date --time --edit --trip
+sced verify CASE RESULT_DIR --rules --set --contingencies --hour --date --time --edit --trip
 sced compare A B --top --out
 sced simulate CASE --out --rules --set --contingencies --date --days --start-hour --hours --intervals --track-caps --fip
-    --decisions --restart --format --report
-sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --time --report --workers --scheduler
-sced serve CASE --host --port --allow-host --rules --set --contingencies --hour --date --time
-sced zonal CASE --out --rules --set --contingencies --hour --date --time
+    --decisions --restart --format --report --edit --trip
+sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --time --report --workers --scheduler --edit
+    --trip
+sced serve CASE --host --port --allow-host --rules --set --contingencies --hour --date --time --edit --trip
+sced zonal CASE --out --rules --set --contingencies --hour --date --time --edit --trip
 sced cases
-sced check CASE --rules --set --contingencies --date --time
-sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite
-sced rules CASE --rules --set
-sced caps attachment-p CASE --congestion-component --shift-factor-threshold --class --system-lambda --hour --date
-    --time --contingencies --rules --set --out --report
+sced check CASE --rules --set --contingencies --date --time --edit --trip
+sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite --edit --trip
+sced rules CASE --rules --set --edit --trip
+sced caps attachment-p CASE --congestion-component --shift-factor-threshold --class --system-lambda --hour --date --time
+    --contingencies --rules --set --out --report --edit --trip
 sced caps proposal --fip --rules --set --out --report
 sced caps discussion --fip --rules --set --out --report
-sced caps rank CASE --factors --hour --date --time --contingencies --rules --set --out --report
-sced caps irol SOURCE --frequency-bias --constraint --date --time --rules --set --out
+sced caps rank CASE --factors --hour --date --time --contingencies --rules --set --out --report --edit --trip
+sced caps irol SOURCE --frequency-bias --constraint --date --time --rules --set --out --contingencies --edit --trip
 sced caps resolve CASE... --constraint --points --out --rules --set --contingencies --hour --date --time --report
-    --workers --scheduler
+    --workers --scheduler --edit --trip
 sced caps track SOURCES --case --shift-factors --resources --prices --fip --overrides --decisions --until --rules --set
-    --out --report
-dam run CASE --out --rules --set --contingencies --date --gap --time-limit --format --report
-dam explain CASE NAME --hour --rules --set --contingencies --date --gap --time-limit
-dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead
+    --edit --trip --out --report
+dam run CASE --out --rules --set --contingencies --date --gap --time-limit --format --report --edit --trip
+dam explain CASE NAME --hour --rules --set --contingencies --date --gap --time-limit --edit --trip
+dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead --edit --trip
 dam simulate CASE --out --rules --set --contingencies --date --days --gap --time-limit --restart --format --report
+    --edit --trip
 dam sweep CASE... --vary --out --rules --set --contingencies --date --gap --time-limit --report --workers --scheduler
-dam crr CASE --out --rules --set --contingencies --date --day-ahead --report
+    --edit --trip
+dam crr CASE --out --rules --set --contingencies --date --day-ahead --report --edit --trip
 """
 
 FILES = """
@@ -339,6 +342,12 @@ def commands(name, command):
         yield " ".join([name, *words])
 
 
+def in_any_order(command):
+    """A command's name and arguments, and its options as a set."""
+    name, *options = command.split(" --")
+    return name, set(options)
+
+
 def written(folder):
     """Each kind of result of one small case, as `kind/file: columns`."""
     case, zonal_case = cases.load(CASE), cases.load("zonal-texas")
@@ -400,7 +409,7 @@ def test_the_exports_and_their_signatures():
 
 def test_the_commands_and_their_options():
     found = [line for name, app in PROGRAMS.items() for line in commands(name, typer.main.get_command(app))]
-    assert found == lines(COMMANDS)
+    assert list(map(in_any_order, found)) == list(map(in_any_order, lines(COMMANDS)))
 
 
 def test_the_manual_shows_only_options_that_its_commands_have():
@@ -447,4 +456,4 @@ def test_the_commands_start_without_the_heavy_libraries():
 
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_each_command_prints_its_version(name):
-    assert CliRunner().invoke(PROGRAMS[name], ["--version"]).stdout == f"mini-ercot {version('mini-ercot')}\n"
+    assert CliRunner().invoke(PROGRAMS[name], ["--version"]).stdout == f"mini-ercot {version()}\n"

@@ -7,10 +7,11 @@ import pandas as pd
 
 from cases.case import Case, checked, derive, warned
 from cases.checks.validation import read_rows, rows_of_frames
+from cases.edits import with_branch_outages
 from cases.errors import Fault, InputError, name_some
 from cases.files.table_reader import read_sheet
 from cases.schema import BASE_CASE, TABLES
-from cases.schema.frames import conform, empty
+from cases.schema.frames import empty
 
 
 def with_contingencies(case: Case, source: str | Path) -> Case:
@@ -18,7 +19,8 @@ def with_contingencies(case: Case, source: str | Path) -> Case:
     word = source.strip().lower() if isinstance(source, str) else ""
     bare = _following(case, {})
     if word in ("none", "n-1"):
-        listed = derive(bare, contingencies=_branch_outages(case) if word == "n-1" else empty("contingencies"))
+        none = empty("contingencies")
+        listed = derive(bare, contingencies=with_branch_outages(none, case.branches) if word == "n-1" else none)
         recorded = word
     else:
         path = Path(source)
@@ -26,12 +28,6 @@ def with_contingencies(case: Case, source: str | Path) -> Case:
     kept = _following(case, _new_names(case, listed.contingencies, by_name=word not in ("none", "n-1")))
     listed = derive(listed, **{table: getattr(kept, table) for table in ("constraints", "interfaces", "caps")})
     return dataclasses.replace(warned(listed, *_left_out(case, kept, source)), _contingency_source=recorded)
-
-
-def _branch_outages(case: Case) -> pd.DataFrame:
-    branches = case.branches.branch[case.branches.in_service].reset_index(drop=True)
-    names = branches.mask(branches.str.upper() == BASE_CASE, "branch " + branches)
-    return conform("contingencies", pd.DataFrame({"contingency": names, "type": "branch", "element": branches}))
 
 
 def _from_file(case: Case, path: Path) -> Case:

@@ -22,12 +22,10 @@ DayAhead = Annotated[
 def crr(
     case: options.CaseName = options.DEFAULT_CASE,
     out: options.Out = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    date: options.Date = None,
     day_ahead: DayAhead = None,
     report: options.Report = None,
+    *,
+    given: options.CaseOptions,
 ) -> None:
     """Auction CRRs: awards, clearing prices and revenue, and payouts at a day's prices."""
     import cases
@@ -36,7 +34,7 @@ def crr(
     if out and day_ahead and out.resolve() == day_ahead.resolve():
         raise cases.InputError(cases.Fault("would replace the result in --day-ahead; give another folder", "--out"))
     output = Output(out, report=report)
-    result = dam.crr(options.open_case(case, rules, settings, contingencies, date), day_ahead=day_ahead)
+    result = dam.crr(given.open(case), day_ahead=day_ahead)
     output.deliver(result, _show)
 
 

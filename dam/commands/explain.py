@@ -19,19 +19,17 @@ def explain(
     case: options.CaseName,
     name: Name,
     hour: options.Hour = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    date: options.Date = None,
     gap: options.Gap = 0.001,
     time_limit: options.TimeLimit = None,
+    *,
+    given: options.CaseOptions,
 ) -> None:
     """Clear an Operating Day, and say why a price, an award or a commitment is what it is in one hour."""
     import dam
     from dam.explain.lookup import checked_hour
     from sced.explain.lookup import checked_name
 
-    opened = options.open_case(case, rules, settings, contingencies, date)
+    opened = given.open(case)
     checked_name(opened, name, with_bids=True)
     checked_hour(opened, hour)
     result = dam.run(opened, gap=gap, time_limit=time_limit, progress=show_progress)

@@ -7,6 +7,7 @@ import typer
 from sced.amounts import dollars
 from sced.commands import options, terminal
 from sced.commands import simulate as sequence
+from sced.commands.output import Output
 from sced.commands.summary import MOST_ROWS
 from sced.commands.terminal import say, show_table
 
@@ -16,28 +17,22 @@ if TYPE_CHECKING:
 
 def simulate(
     case: options.CaseName = options.DEFAULT_CASE,
-    out: options.Out = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    date: options.Date = None,
     days: sequence.Days = None,
     gap: options.Gap = 0.001,
     time_limit: Annotated[float | None, typer.Option("--time-limit", min=0, help="Seconds for each day's DAM.")] = None,
     restart: sequence.Restart = False,
-    layout: options.Format = options.Layout.plain,
-    report: options.Report = None,
+    *,
+    given: options.CaseOptions,
+    output: Output,
 ) -> None:
     """Clear each day's DAM, run five-minute SCED on its commitments, and settle both markets."""
     from dam.two_settlement import simulate_days
-    from sced.commands.output import Output
 
-    output = Output(out, layout, report)
-    opened = options.open_case(case, rules, settings, contingencies, date, days=days or 1)
-    with sequence.resumable(out):
+    opened = given.open(case, days=days or 1)
+    with sequence.resumable(output.folder):
         result = simulate_days.simulate(
-            opened, out, days=days, gap=gap, time_limit=time_limit,
-            format=layout.value, restart=restart, progress_bar=True,
+            opened, output.folder, days=days, gap=gap, time_limit=time_limit,
+            format=output.layout.value, restart=restart, progress_bar=True,
         )  # fmt: skip
     terminal.warn(result.warnings)
     sequence.show_real_time(result)
@@ -45,7 +40,7 @@ def simulate(
     _show_prices(result)
     sequence.show_constraints(result)
     _show_settlement(result)
-    sequence.write_report(result, opened, report)
+    sequence.write_report(result, opened, output.report)
     output.announce()
 
 

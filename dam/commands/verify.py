@@ -6,13 +6,7 @@ from sced.commands.verify import ResultDir, open_as_cleared, show_proof
 
 
 def verify(
-    case: options.CaseName,
-    result: ResultDir,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    date: options.Date = None,
-    day_ahead: DayAhead = None,
+    case: options.CaseName, result: ResultDir, day_ahead: DayAhead = None, *, given: options.CaseOptions
 ) -> None:
     """Prove a result of `dam run` or `dam crr`. Options not given come from its summary.json."""
     import dam
@@ -21,5 +15,5 @@ def verify(
     reported = Reported(result)
     if reported.summary.get("market") != "crr":
         reported.expect_market("dam")
-    opened = open_as_cleared(case, reported.summary, rules, settings, contingencies, date)
+    opened = open_as_cleared(case, reported.summary, given)
     show_proof(dam.verify(opened, result, day_ahead=day_ahead))

@@ -9,21 +9,14 @@ if TYPE_CHECKING:
     from cases.network import Network
 
 
-def check(
-    name: options.CaseName,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    date: options.Date = None,
-    time: options.Time = None,
-) -> None:
+def check(name: options.CaseName, *, given: options.IntervalOptions) -> None:
     """Validate a case without solving it, and warn of likely slips."""
     from cases.advice.offers import offer_warnings
     from cases.advice.slips import likely_slips
     from cases.hourly import load_mw
     from cases.network import build_network, de_energised_warnings
 
-    case = options.open_case(name, preset, settings, contingencies, date, time)
+    case = given.open(name)
     warnings = [*case.warnings, *likely_slips(case), *offer_warnings(case, case.rules["rtswcap"])]
     terminal.warn(warnings)
     network = build_network(case)

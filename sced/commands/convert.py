@@ -13,12 +13,9 @@ def convert(
         str, typer.Argument(metavar="SOURCE", help="A bundled name, a save case, or any file we import.")
     ],
     destination: Annotated[Path, typer.Argument(metavar="DIR", help="A folder, or a name that ends in .xlsx or .zip.")],
-    contingencies: options.Contingencies = None,
-    date: options.Date = None,
-    time: options.Time = None,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a case that is already there.")] = False,
+    *,
+    given: options.IntervalOptions,
 ) -> None:
     """Write any input as a save case to edit: a folder of CSV tables, a zip or a workbook."""
     import cases
@@ -26,7 +23,7 @@ def convert(
     options.refuse_file_name(destination, "a case has several tables; give a folder, an .xlsx or a .zip", (".csv",))
     if Path(source).exists() and destination.exists() and destination.samefile(source):
         raise cases.InputError(cases.Fault("this is the source; choose another name", str(destination)))
-    case = options.open_case(source, preset, settings, contingencies, date, time)
+    case = given.open(source)
     terminal.warn(case.warnings)
     cases.save(case, destination, overwrite=overwrite)
     terminal.say(f"Wrote {case.name} to {destination}")

@@ -12,21 +12,12 @@ Name = Annotated[
 ]
 
 
-def explain(
-    case: options.CaseName,
-    name: Name,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
-) -> None:
+def explain(case: options.CaseName, name: Name, hour: options.Hour = None, *, given: options.IntervalOptions) -> None:
     """Clear one interval, and say why a price, a Base Point or a shadow price is what it is."""
     import sced
     from sced.explain.lookup import checked_name
 
-    opened = options.open_case(case, rules, settings, contingencies, date, time)
+    opened = given.open(case)
     checked_name(opened, name)
     result = sced.run(opened, hour)
     terminal.warn(result.warnings)

@@ -1,8 +1,12 @@
-"""The arguments and options that commands share, so that each has one name and one meaning."""
+"""The arguments and options that commands share, so that each has one name and one meaning.
 
+A command takes a whole group of them as one parameter, such as `given: IntervalOptions`; see `program.with_commands`.
+"""
+
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -57,6 +61,11 @@ Time = Annotated[
     str | None,
     typer.Option("--time", metavar="TIME", help="The SCED run to take from ERCOT's reports, such as 14:05."),
 ]
+Edits = Annotated[
+    list[str] | None,
+    typer.Option("--edit", metavar="TABLE.NAME.COLUMN=VALUE", help="Change a cell. Also NAME *, and *= or +=."),
+]
+Trips = Annotated[list[str] | None, typer.Option("--trip", metavar="NAME", help="Take a branch or a resource out.")]
 Hour = Annotated[int | None, typer.Option("--hour", metavar="H", help="The hour of the case, from 1.")]
 Gap = Annotated[
     float, typer.Option("--gap", min=0, help="Stop at this (objective - bound) / abs(objective); 0.01 is 1%.")
@@ -64,26 +73,66 @@ Gap = Annotated[
 TimeLimit = Annotated[float | None, typer.Option("--time-limit", min=0, help="Seconds for the whole run.")]
 
 
-def parse_settings(settings: list[str] | None) -> dict[str, str]:
-    from cases import Fault, InputError
+@dataclass(frozen=True)
+class RuleOptions:
+    rules: Preset = None
+    settings: Settings = None
 
-    faults = [Fault("write it as KEY=VALUE", "--set", value=item) for item in settings or () if "=" not in item]
-    if faults:
-        raise InputError(faults)
-    return {key.strip(): value for key, _, value in (item.partition("=") for item in settings or ())}
+    @property
+    def own_rules(self) -> dict[str, str]:
+        """What --set gives, by key."""
+        from cases import Fault, InputError
+
+        items = self.settings or ()
+        if faults := [Fault("write it as KEY=VALUE", "--set", value=item) for item in items if "=" not in item]:
+            raise InputError(faults)
+        return {key.strip(): value for key, _, value in (item.partition("=") for item in items)}
+
+    def rules_without_a_case(self) -> dict[str, Any]:
+        from cases.rules import DEFAULT_PRESET, check_settings, load_rules
+
+        return {**load_rules(self.rules or DEFAULT_PRESET), **check_settings(self.own_rules, "--set")}
 
 
-def open_case(
-    name: str,
-    preset: str | None = None,
-    settings: list[str] | None = None,
-    contingencies: str | None = None,
-    date: str | None = None,
-    time: str | None = None,
-    days: int = 1,
-) -> "Case":
-    """The case that a command line names, with its options applied."""
-    import cases
+@dataclass(frozen=True)
+class EditOptions(RuleOptions):
+    edits: Edits = None
+    trips: Trips = None
 
-    own = parse_settings(settings)
-    return cases.load(name, rules=preset, settings=own, contingencies=contingencies, date=date, time=time, days=days)
+    def for_load(self) -> dict[str, Any]:
+        """The options that `cases.load` takes, by its names."""
+        return {"rules": self.rules, "settings": self.own_rules}
+
+    def open(self, name: str, days: int = 1) -> "Case":
+        import cases
+        from cases.case import with_written_edits
+
+        return with_written_edits(cases.load(name, days=days, **self.for_load()), self.edits or (), self.trips or ())
+
+    def rules_without_a_case(self) -> dict[str, Any]:
+        from cases import InputError
+
+        if self.edits or self.trips:
+            raise InputError("--edit and --trip change a case, and none is given")
+        return super().rules_without_a_case()
+
+
+@dataclass(frozen=True)
+class CaseOptions(EditOptions):
+    """For a command that clears a case."""
+
+    contingencies: Contingencies = None
+    date: Date = None
+
+    def for_load(self) -> dict[str, Any]:
+        return super().for_load() | {"contingencies": self.contingencies, "date": self.date}
+
+
+@dataclass(frozen=True)
+class IntervalOptions(CaseOptions):
+    """For a command about one SCED run."""
+
+    time: Time = None
+
+    def for_load(self) -> dict[str, Any]:
+        return super().for_load() | {"time": self.time}

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from sced.commands.options import Layout
+from sced.commands.options import Format, Layout, Out, Report
 from sced.commands.terminal import say, warn
 
 if TYPE_CHECKING:
@@ -18,9 +17,9 @@ Cleared = TypeVar("Cleared", bound="Outcome")
 class Output:
     """Making one checks the destinations, so that a long run does not end in a refusal."""
 
-    folder: Path | None
-    layout: Layout = Layout.plain
-    report: Path | None = None
+    folder: Out = None
+    layout: Format = Layout.plain
+    report: Report = None
 
     def __post_init__(self) -> None:
         from cases import InputError

@@ -6,7 +6,10 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable
-from typing import Annotated
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any
 
 import typer
 
@@ -36,8 +39,30 @@ def program(summary: str, epilog: str) -> typer.Typer:
 def with_commands(app: typer.Typer, *commands: Callable[..., None]) -> typer.Typer:
     """Each function becomes a subcommand of its name, listed by --help in this order."""
     for command in commands:
-        app.command()(command)
+        app.command()(_with_groups_spread(command))
     return app
+
+
+def _with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer needs it. A parameter that is a dataclass becomes one option for each of its fields."""
+    groups: dict[str, Any] = {}
+    spread: list[Parameter] = []
+    for name, parameter in signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            spread += signature(groups[name]).parameters.values()
+        else:
+            spread.append(parameter)
+
+    @wraps(command)
+    def gathered(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    gathered.__signature__ = Signature([one.replace(kind=Parameter.KEYWORD_ONLY) for one in spread])  # type: ignore[attr-defined]
+    gathered.__annotations__ = {one.name: one.annotation for one in spread}
+    return gathered
 
 
 def execute(app: typer.Typer) -> None:
@@ -75,9 +100,9 @@ def _run(app: typer.Typer) -> None:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from sced.versions import version
 
-        say(f"mini-ercot {version('mini-ercot')}")
+        say(f"mini-ercot {version()}")
         raise typer.Exit
 
 

@@ -18,17 +18,14 @@ def serve(
     host: Host = "127.0.0.1",
     port: Port = 8050,
     host_names: HostNames = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
     hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
+    *,
+    given: options.IntervalOptions,
 ) -> None:
     """Serve a page on which to change the load, offers, limits and caps, and watch the prices."""
     from sced.serve.server import open_server
 
-    opened = options.open_case(case, rules, settings, contingencies, date, time)
+    opened = given.open(case)
     server = open_server(opened, hour, host, port, host_names or ())
     address = server.effective_host
     if address in ("0.0.0.0", "::"):

@@ -9,6 +9,7 @@ import typer
 
 from sced.amounts import dollars
 from sced.commands import options, terminal
+from sced.commands.output import Output
 from sced.commands.summary import MOST_ROWS
 from sced.commands.terminal import CONSTRAINT_HEADERS, say, show_table
 
@@ -27,11 +28,6 @@ Restart = Annotated[bool, typer.Option("--restart", help="Drop a stopped run in 
 
 def simulate(
     case: options.CaseName = options.DEFAULT_CASE,
-    out: options.Out = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    date: options.Date = None,
     days: Days = None,
     start_hour: Annotated[int, typer.Option(metavar="H", help="The hour of the case to start in, from 1.")] = 1,
     hours: Annotated[int | None, typer.Option(metavar="N", help="So many hours. Default: to the end.")] = None,
@@ -44,20 +40,19 @@ def simulate(
         Path | None, typer.Option(metavar="FILE", help="For --track-caps: date, constraint, event")
     ] = None,
     restart: Restart = False,
-    layout: options.Format = options.Layout.plain,
-    report: options.Report = None,
+    *,
+    given: options.CaseOptions,
+    output: Output,
 ) -> None:
     """Run SCED every five minutes over the case's time series, and give 15-minute Settlement Point Prices."""
-    from sced.commands.output import Output
     from sced.sequence import simulate_intervals
 
-    output = Output(out, layout, report)
-    opened = options.open_case(case, rules, settings, contingencies, date, days=days or 1)
-    with resumable(out):
+    opened = given.open(case, days=days or 1)
+    with resumable(output.folder):
         result = simulate_intervals.simulate(
-            opened, out, days=days, start_hour=start_hour, hours=hours, intervals=intervals,
+            opened, output.folder, days=days, start_hour=start_hour, hours=hours, intervals=intervals,
             track_caps=track_caps, fip=fip, decisions=decisions,
-            format=layout.value, restart=restart, progress_bar=True,
+            format=output.layout.value, restart=restart, progress_bar=True,
         )  # fmt: skip
     terminal.warn(result.warnings)
     show_real_time(result)
@@ -65,7 +60,7 @@ def simulate(
     show_constraints(result)
     if track_caps:
         _show_caps(result.cap_history)
-    write_report(result, opened, report)
+    write_report(result, opened, output.report)
     output.announce()
 
 

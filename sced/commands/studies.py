@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from time import monotonic
@@ -33,17 +34,18 @@ MOST_ROWS = 25
 _SECONDS_BETWEEN_LINES = 2
 
 
-def find_cases(
-    names: list[str] | None,
-    rules: str | None,
-    settings: list[str] | None,
-    contingencies: str | None,
-    date: str | None,
-    time: str | None = None,
-) -> "Sources":
+@dataclass(frozen=True)
+class WorkerOptions:
+    workers: WorkerCount = None
+    scheduler: Scheduler = None
+
+
+def find_cases(names: list[str] | None, given: options.CaseOptions) -> "Sources":
     from sced.sweeps.sources import Sources
 
-    return Sources(names or [options.DEFAULT_CASE], rules, options.parse_settings(settings), contingencies, date, time)
+    return Sources(
+        names or [options.DEFAULT_CASE], **given.for_load(), edits=given.edits or (), trips=given.trips or ()
+    )
 
 
 def finish(result: "Findings", out: Path | None, report: Path | None, errors: list[str]) -> None:

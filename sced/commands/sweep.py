@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sced.commands import options, terminal
-from sced.commands.studies import CaseNames, Scheduler, WorkerCount, find_cases, finish, show_rows, showing_progress
+from sced.commands import options, studies, terminal
 
 if TYPE_CHECKING:
     from sced.sweeps.sources import Sources
@@ -24,24 +23,20 @@ Vary = Annotated[
 
 
 def sweep(
-    cases: CaseNames = None,
+    cases: studies.CaseNames = None,
     vary: Vary = None,
     out: options.Out = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
     hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
     report: options.Report = None,
-    workers: WorkerCount = None,
-    scheduler: Scheduler = None,
+    *,
+    given: options.IntervalOptions,
+    pool: studies.WorkerOptions,
 ) -> None:
     """Clear every case under every setting: a table, and a chart of violation against cost. Resumes in --out."""
     from sced.sweeps.real_time import market
 
-    sources = find_cases(cases, rules, settings, contingencies, date, time)
-    sweep_and_show(market(hour), sources, vary, out, report, workers, scheduler)
+    sources = studies.find_cases(cases, given)
+    sweep_and_show(market(hour), sources, vary, out, report, pool)
 
 
 def sweep_and_show(
@@ -50,8 +45,7 @@ def sweep_and_show(
     vary: list[str] | None,
     out: Path | None,
     report: Path | None,
-    workers: int | None,
-    scheduler: str | None,
+    pool: studies.WorkerOptions,
 ) -> None:
     from sced.report.html import check_report
     from sced.sweeps.sweep_cases import run_sweep
@@ -60,14 +54,16 @@ def sweep_and_show(
     if report:
         check_report(report)
     try:
-        with showing_progress("runs") as progress:
-            result = run_sweep(market, sources, _parse_vary(vary or []), out, Workers(workers, scheduler, progress))
+        with studies.showing_progress("runs") as progress:
+            result = run_sweep(
+                market, sources, _parse_vary(vary or []), out, Workers(pool.workers, pool.scheduler, progress)
+            )
     except KeyboardInterrupt:
         kept = "the finished runs are saved, and the same command resumes" if out else "with --out a sweep can resume"
         terminal.progress(f"interrupted: {kept}")
         raise typer.Exit(terminal.INTERRUPTED) from None
     _show(result)
-    finish(result, out, report, _errors(result))
+    studies.finish(result, out, report, _errors(result))
 
 
 def _parse_vary(items: list[str]) -> dict[str, str]:
@@ -97,7 +93,7 @@ def _show(result: "Sweep") -> None:
         "lowest_lmp": "Lowest\nLMP",
         "constraints_at_cap": "At\ncap",
     }
-    show_rows("Runs", solved[list(labels)].map(short).join(solved[list(figures)]), labels | figures, spare=4)
+    studies.show_rows("Runs", solved[list(labels)].map(short).join(solved[list(figures)]), labels | figures, spare=4)
 
 
 def _errors(result: "Sweep") -> list[str]:

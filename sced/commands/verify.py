@@ -18,14 +18,7 @@ ResultDir = Annotated[Path, typer.Argument(metavar="RESULT_DIR", help="The folde
 
 
 def verify(
-    case: options.CaseName,
-    result: ResultDir,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
-    hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
+    case: options.CaseName, result: ResultDir, hour: options.Hour = None, *, given: options.IntervalOptions
 ) -> None:
     """Prove a result with fresh power flows. Options not given come from its summary.json."""
     import sced
@@ -33,36 +26,36 @@ def verify(
 
     reported = Reported(result)
     reported.expect_market("sced")
-    opened = open_as_cleared(case, reported.summary, rules, settings, contingencies, date, time)
+    opened = open_as_cleared(case, reported.summary, given)
     hour = reported.summary.get("hour") if hour is None else hour
     terminal.say(f"Hour: {hour or 'none (rows that name an hour are left out)'}")
     show_proof(sced.verify(opened, result, hour))
 
 
-def open_as_cleared(
-    name: str,
-    summary: dict[str, Any],
-    preset: str | None,
-    settings: list[str] | None,
-    contingencies: str | None,
-    date: str | None,
-    time: str | None = None,
-) -> "Case":
+def open_as_cleared(name: str, summary: dict[str, Any], given: options.CaseOptions) -> "Case":
     """The case as a result's summary says it was cleared, but for the options given. Prints what it used."""
     import cases
+    from cases.case import with_written_edits
     from cases.rules import default_rules
 
-    recorded = summary.get("rules", {}) if preset is None else {}
+    recorded = summary.get("rules", {}) if given.rules is None else {}
     if not isinstance(recorded, dict):
         raise cases.InputError(cases.Fault("must be a table of rules", "summary.json", identifier="rules"))
-    outages = contingencies or str(summary.get("contingencies") or "") or None
-    date = date or str(summary.get("date") or "") or None
-    own = recorded | options.parse_settings(settings)
-    case = cases.load(name, rules=preset, settings=own, contingencies=outages, date=date, time=time)
+    outages = given.contingencies or str(summary.get("contingencies") or "") or None
+    date = given.date or str(summary.get("date") or "") or None
+    chosen: dict[str, Any] = given.for_load() | {
+        "settings": recorded | given.own_rules,
+        "contingencies": outages,
+        "date": date,
+    }
+    edits = given.edits or () if given.edits or given.trips else map(str, summary.get("edits") or ())
+    case = with_written_edits(cases.load(name, **chosen), edits, given.trips or ())
     changed = [f"{key}={value}" for key, value in case.rules.items() if value != default_rules()[key]]
     terminal.say(f"Case: {case.name}{f', {case.date}' if case.date else ''}")
     terminal.say(f"Rules: today's{', but ' if changed else ''}{', '.join(changed)}")
     terminal.say(f"Contingencies: {case.contingencies.contingency.nunique():,} ({outages or 'those of the case'})")
+    if case._edits:
+        terminal.say(f"Edits: {', '.join(case._edits)}")
     return case
 
 

@@ -24,18 +24,15 @@ _MOST = 2 * MOST_ROWS
 def zonal(
     case: ZonalCase = "zonal-texas",
     out: options.Out = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
     hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
+    *,
+    given: options.IntervalOptions,
 ) -> None:
     """Clear the zonal market that ERCOT ran before December 2010, and administer its prices."""
     from sced.zonal import run
 
     output = Output(out)
-    result = run(options.open_case(case, rules, settings, contingencies, date, time), hour)
+    result = run(given.open(case), hour)
     output.deliver(result, _show)
 
 

@@ -10,7 +10,6 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from cases import Case, Fault, InputError
 from cases.errors import name_some
 from cases.files.atomic import Content, as_bytes, move_in, require_folder
 from cases.files.delimited import csv_bytes
+from sced.versions import source_digest
 
 UNFINISHED = "unfinished"
 _RECORD = "progress.sqlite"  # SQLite gives an atomic record and a lock that dies with its process, on every system
@@ -28,7 +28,7 @@ _BLOCK_BYTES = 1 << 20
 
 def fingerprint(case: Case, **options: object) -> str:
     """A digest of all that a run's answer depends on."""
-    facts = [version("mini-ercot"), case.name, case.hours, case.date, dict(case.rules), options]
+    facts = [source_digest(), case.name, case.hours, case.date, dict(case.rules), options]
     digest = hashlib.sha256(json.dumps(facts, default=repr, sort_keys=True).encode())
     for name, table in case.tables.items():
         digest.update(name.encode() + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())

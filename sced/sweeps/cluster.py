@@ -6,13 +6,13 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from typing import Any
 
 from cases import Case, Fault, InputError
 from sced.errors import SolveError
 from sced.extras import require
 from sced.sweeps.tasks import DIED, Task, attempt
+from sced.versions import source_digest, version
 
 _CONNECT_S = 10
 _QUEUED_PER_THREAD = 4
@@ -41,7 +41,7 @@ def _answers(
     distributed = require("distributed", "cluster")
     busy: dict[Any, Task] = {}
     sent: Any = None
-    case, had_workers, ours = None, True, version("mini-ercot")
+    case, had_workers, ours = None, True, source_digest()
     while True:
         threads = _thread_count(client, address)
         if had_workers and not threads:
@@ -92,8 +92,10 @@ def _send(client: Any, case: Case) -> Any:
 
 
 def _attempt_there(work: Callable[[Case], Any], case: bytes, wanted: str) -> Any:
-    if (installed := version("mini-ercot")) != wanted:
-        raise RuntimeError(f"a worker has mini-ercot {installed}, and this machine {wanted}")
+    if source_digest() != wanted:
+        raise RuntimeError(
+            f"a worker has {version()} with source {source_digest()}, and this machine has source {wanted}"
+        )
     with _one_at_a_time:
         return attempt(work, pickle.loads(case))
 

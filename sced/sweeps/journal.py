@@ -3,13 +3,13 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from pandas.util import hash_pandas_object
 
 from cases import Case, Fault, InputError
+from sced.versions import source_digest
 
 JOURNAL = ".mini-ercot-sweep.jsonl"
 
@@ -20,6 +20,7 @@ class Journal:
     def __init__(self, folder: Path | None) -> None:
         self._path = folder and folder / JOURNAL
         self._lines: dict[str, bytes] = {}
+        self.outdated = 0  # how many of the runs that were asked for had been made by other code
         if self._path and (self._path.is_symlink() or self._path.is_dir()):
             raise InputError(Fault("we did not write this; move it, or choose another folder", str(self._path)))
         if self._path and self._path.exists():
@@ -28,21 +29,26 @@ class Journal:
 
     def find(self, key: str) -> dict[str, Any] | None:
         try:
-            return json.loads(self._lines[key])[1]
+            _, record = json.loads(self._lines[key])
         except (LookupError, ValueError):
             return None
+        if record.pop("source", None) != source_digest():
+            self.outdated += 1
+            return None
+        return record
 
     def add(self, key: str, record: Mapping[str, Any]) -> None:
         """A line also starts with a line end, so one that a kill cut short spoils no other."""
         if self._path:
             self._path.parent.mkdir(parents=True, exist_ok=True)
+            line = json.dumps([key, {**record, "source": source_digest()}])
             with self._path.open("ab") as stream:
-                stream.write(f"\n{json.dumps([key, record])}\n".encode())
+                stream.write(f"\n{line}\n".encode())
 
 
 def case_digest(case: Case) -> str:
     """Of the case as it was read, so it covers every file that went into it. The rules are not part of it."""
-    digest = hashlib.sha256(repr((version("mini-ercot"), case.hours, case.date, case.warnings)).encode())
+    digest = hashlib.sha256(repr((case.hours, case.date, case.warnings)).encode())
     for name, table in case.tables.items():
         digest.update(repr((name, list(table.columns))).encode())
         digest.update(hash_pandas_object(table, index=False).to_numpy().tobytes())

@@ -1,12 +1,13 @@
 """The cases of a study: names, files and whole folders, each read only when its turn comes."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import cases
 from cases import Case, Fault, InputError, importers
+from cases.case import with_written_edits
 from cases.derived.contingency_lists import with_contingencies
 from cases.errors import name_some
 from cases.files.atomic import MANIFEST
@@ -31,9 +32,12 @@ class Sources:
         contingencies: str | Path | None = None,
         date: str | None = None,
         time: str | None = None,
+        edits: Sequence[str] = (),
+        trips: Sequence[str] = (),
     ) -> None:
         self.rules, self.settings = rules, check_settings(settings or {}, "--set")
         self._contingencies, self._date, self._time = contingencies, date, time
+        self._edits, self._trips = list(edits), list(trips)
         if rules is not None:
             load_rules(rules)
         self.warnings: list[str] = []
@@ -46,10 +50,13 @@ class Sources:
     def options(self) -> dict[str, Any]:
         """What was applied to every case, for a summary."""
         named = {"preset": self.rules, "contingencies": self._contingencies, "date": self._date, "time": self._time}
-        return {name: str(value or "") for name, value in named.items()} | {"settings": self.settings}
+        changes = {name: listed for name, listed in (("edits", self._edits), ("trips", self._trips)) if listed}
+        return {name: str(value or "") for name, value in named.items()} | {"settings": self.settings} | changes
 
     def open(self, name: str) -> Case:
-        source = self.named[name]
+        return with_written_edits(self._as_given(self.named[name]), self._edits, self._trips)
+
+    def _as_given(self, source: Source) -> Case:
         if not isinstance(source, Case):
             chosen: dict[str, Any] = {"contingencies": self._contingencies, "date": self._date, "time": self._time}
             return cases.load(source, rules=self.rules, settings=self.settings, **chosen)

@@ -105,6 +105,8 @@ class _Plan:
             for number, setting in enumerate(self._settings)
         ]
         table, keys = run_table(runs), list(self._values)
+        if outdated := self._journal.outdated:
+            self._warnings.append(f"{outdated:,} saved runs came from another version of the code, and were run again")
         summary = {
             "market": self._market.name,
             "vary": self._values,

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from importlib.metadata import version
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from cases import Fault, InputError
 from cases.files.delimited import unguarded
 from cases.files.limits import read_bytes
 from cases.files.staging import recover
+from sced.versions import version
 
 CONSTRAINT = ["constraint", "contingency", "direction"]  # the columns that tell one constraint from another
 _TEXT = (
@@ -23,7 +24,7 @@ _ROWS_AT_ONCE = 50_000
 
 def summary_json(summary: Mapping[str, Any]) -> str:
     """The text of summary.json, with the versions that made the result."""
-    versions = {name: version(name) for name in ("mini-ercot", "pyomo", "highspy")}
+    versions = {"mini-ercot": version()} | {name: metadata.version(name) for name in ("pyomo", "highspy")}
     return json.dumps({**summary, "versions": versions}, indent=2) + "\n"
 
 

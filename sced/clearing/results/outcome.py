@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cases import Case
+from cases.case import origin
 from cases.files.atomic import write_folder
 from sced.clearing.results.files import summary_json
 
@@ -83,5 +84,4 @@ def write_result(result: Outcome, folder: str | Path, more: Mapping[str, pd.Data
 def summarise(case: Case, market: str, objective: float, warnings: list[str], **more: Any) -> dict[str, Any]:
     """The keys of summary.json that every market has, and `more`."""
     head = {"market": market, "status": "optimal", "objective": float(objective), "case": case.name}
-    inputs = {"date": case.date and case.date.isoformat(), "contingencies": case.contingency_source}
-    return head | more | inputs | {"warnings": list(dict.fromkeys(warnings)), "rules": dict(case.rules)}
+    return head | more | origin(case) | {"warnings": list(dict.fromkeys(warnings)), "rules": dict(case.rules)}

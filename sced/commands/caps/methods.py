@@ -28,21 +28,18 @@ def attachment_p(
         float | None, typer.Option(help="The price that units move from. Default: the case's.")
     ] = None,
     hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
-    contingencies: options.Contingencies = None,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
     out: options.Out = None,
     report: options.Report = None,
+    *,
+    given: options.IntervalOptions,
 ) -> None:
     """Attachment P 3.4: cap = largest congestion component / shift factor threshold; with Figures 1 to 3."""
     from cases.derived.cap_classes import CLASSES
     from sced import caps
 
     Output(out, report=report)
-    opened = options.open_case(case, preset, settings, contingencies, date, time) if case else None
-    rules = opened.rules if opened else shared.rules_of(preset, settings)
+    opened = given.open(case) if case else None
+    rules = opened.rules if opened else given.rules_without_a_case()
     study = caps.attachment_p(
         congestion_component,
         shift_factor_threshold,
@@ -62,31 +59,23 @@ def attachment_p(
 
 
 def proposal(
-    fip: Fip = None,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
-    out: options.Out = None,
-    report: options.Report = None,
+    fip: Fip = None, out: options.Out = None, report: options.Report = None, *, given: options.RuleOptions
 ) -> None:
     """ERCOT's proposal: cap = (16 x FIP - 18) / impact, with the least impact and the MW moved."""
     from sced import caps
 
     Output(out, report=report)
-    _show_paper(caps.proposal(fip, rules=shared.rules_of(preset, settings)), out, report)
+    _show_paper(caps.proposal(fip, rules=given.rules_without_a_case()), out, report)
 
 
 def discussion(
-    fip: Fip = None,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
-    out: options.Out = None,
-    report: options.Report = None,
+    fip: Fip = None, out: options.Out = None, report: options.Report = None, *, given: options.RuleOptions
 ) -> None:
     """ERCOT's discussion paper: cap = offer / shift factor, for each class of constraint."""
     from sced import caps
 
     Output(out, report=report)
-    _show_paper(caps.discussion(fip, rules=shared.rules_of(preset, settings)), out, report)
+    _show_paper(caps.discussion(fip, rules=given.rules_without_a_case()), out, report)
 
 
 def rank(
@@ -95,19 +84,16 @@ def rank(
         Path | None, typer.Option(metavar="FILE", help="Scores from 0 to 1 for factors that the network does not give.")
     ] = None,
     hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
-    contingencies: options.Contingencies = None,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
     out: options.Out = None,
     report: options.Report = None,
+    *,
+    given: options.IntervalOptions,
 ) -> None:
     """The discussion paper's ranking: a cap for each contingency and element, from weighted factors."""
     from sced import caps
 
     Output(out, report=report)
-    study = caps.rank(options.open_case(case, preset, settings, contingencies, date, time), factors, hour=hour)
+    study = caps.rank(given.open(case), factors, hour=hour)
     shared.begin(study)
     rows = [
         (pair.branch, pair.direction, pair.contingency, f"{pair.loading_pct:.0f}%", f"{pair.score:.3f}", pair.cap)
@@ -122,11 +108,9 @@ def irol(
     source: Annotated[str, typer.Argument(help="A table of resources and shift factors; with --constraint, a case.")],
     frequency_bias: Annotated[float, typer.Option(metavar="MW", help="ERCOT's frequency bias, in MW per 0.1 Hz.")],
     constraint: Annotated[str | None, typer.Option(help="The IROL, among the case's listed constraints.")] = None,
-    date: options.Date = None,
-    time: options.Time = None,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
     out: options.Out = None,
+    *,
+    given: options.IntervalOptions,
 ) -> None:
     """Attachment P 3.7: an IROL's caps A and B, and its Resource H."""
     from cases import InputError
@@ -134,10 +118,10 @@ def irol(
 
     Output(out)
     if constraint:
-        opened = options.open_case(source, preset, settings, date=date, time=time)
+        opened = given.open(source)
         study = caps.irol(opened, frequency_bias, constraint=constraint)
     elif Path(source).is_file():
-        study = caps.irol(source, frequency_bias, rules=shared.rules_of(preset, settings))
+        study = caps.irol(source, frequency_bias, rules=given.rules_without_a_case())
     else:
         raise InputError(f"{source} is no table of resources; if it is a case, name the IROL with --constraint")
     shared.begin(study)

@@ -22,15 +22,11 @@ def resolve(
     constraints: Names = None,
     points: Points = 20,
     out: options.Out = None,
-    rules: options.Preset = None,
-    settings: options.Settings = None,
-    contingencies: options.Contingencies = None,
     hour: options.Hour = None,
-    date: options.Date = None,
-    time: options.Time = None,
     report: options.Report = None,
-    workers: studies.WorkerCount = None,
-    scheduler: studies.Scheduler = None,
+    *,
+    given: options.IntervalOptions,
+    pool: studies.WorkerOptions,
 ) -> None:
     """The least cap that resolves each violated constraint, who moves, and what that does to prices."""
     from sced.caps.resolving.resolution import Resolution
@@ -42,9 +38,9 @@ def resolve(
         Resolution.check_folder(out)
     if report:
         check_report(report)
-    sources = studies.find_cases(cases, rules, settings, contingencies, date, time)
+    sources = studies.find_cases(cases, given)
     with studies.showing_progress("violated constraints") as progress:
-        result = resolve_all(sources, constraints or (), points, hour, Workers(workers, scheduler, progress))
+        result = resolve_all(sources, constraints or (), points, hour, Workers(pool.workers, pool.scheduler, progress))
     if out:
         result.write(out)
     _show(result)

@@ -1,20 +1,14 @@
 """What the `sced caps` commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from sced.commands import options, terminal
+from sced.commands import terminal
 
 if TYPE_CHECKING:
     from sced.caps.study import Study
 
 MOST_ROWS = 15
-
-
-def rules_of(preset: str | None, settings: list[str] | None) -> dict[str, Any]:
-    from cases.rules import DEFAULT_PRESET, check_settings, load_rules
-
-    return {**load_rules(preset or DEFAULT_PRESET), **check_settings(options.parse_settings(settings), "--set")}
 
 
 def begin(study: "Study") -> None:

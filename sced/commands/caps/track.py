@@ -1,6 +1,7 @@
 """`sced caps track`."""
 
 import math
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -41,20 +42,22 @@ def track(
         datetime | None,
         typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Run the calendar on to this day."),
     ] = None,
-    preset: options.Preset = None,
-    settings: options.Settings = None,
     out: options.Out = None,
     report: options.Report = None,
+    *,
+    given: options.EditOptions,
 ) -> None:
     """Attachment P 3.6 and 3.7: the dated history of the caps of irresolvable constraints and IROLs."""
     from sced import caps
 
     Output(out, report=report)
+    if not case:
+        given.rules_without_a_case()
     study = caps.track(
         sources or (),
-        case=options.open_case(case) if case else None,
-        rules=preset,
-        settings=options.parse_settings(settings),
+        case=replace(given, rules=None, settings=None).open(case) if case else None,
+        rules=given.rules,
+        settings=given.own_rules,
         shift_factors=shift_factors,
         resources=resources,
         prices=prices or (),
