@@ -11,7 +11,7 @@ from cases.files.limits import MAX_ZIP_NESTING, gunzip, is_litter, is_zip, read_
 from cases.files.staging import recover
 from cases.files.workbook import is_workbook
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".parquet")
 _TOP_BYTES = 32_000
 
 Load = Callable[[], bytes]

@@ -8,7 +8,7 @@ from cases.files.values import to_booleans
 
 NO_SUCH_TIME = "Central Prevailing Time has no such time; check it and its repeated hour flag"
 _TIME_FORMATS = ("%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%m/%d/%Y %I:%M %p", "%m/%d/%Y",
-                 "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m-%d")  # fmt: skip
+                 "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m-%d", "%Y-%m-%d %H:%M:%S.%f")  # fmt: skip
 
 
 def parse_times(cells: pd.Series) -> pd.Series:

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases.files.sheets import Sheet
-from cases.importers.ercot.layouts import usual_spelling
+from cases.importers.ercot.headers import usual_spelling
 from cases.schema.columns import Column, number
 
 _PARTS = ("MW", "Price")
@@ -72,4 +72,4 @@ def _listed(cell: object) -> list[str]:
     """The numbers in a list of pairs, or in its text, in Python's form or PostgreSQL's."""
     if isinstance(cell, list | tuple | np.ndarray):
         return [str(item) for pair in cell for item in np.ravel(pair)]
-    return [] if cell != cell else re.findall(r"[^\s,\[\]{}()]+", str(cell))
+    return [] if pd.isna(cell) else re.findall(r"[^\s,\[\]{}()]+", str(cell))

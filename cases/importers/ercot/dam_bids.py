@@ -20,7 +20,7 @@ def energy_bids(found: Found, day: datetime.date) -> pd.DataFrame:
 def ptp_bids(found: Found, day: datetime.date) -> pd.DataFrame:
     rows = found.rows(layouts.PTP_BIDS, times.on_day(day))
     refuse_rows(rows, rows["PtP Bid - MW"] < 0, "PtP Bid - MW", "must not be negative")
-    hours, linked = times.hours_of(rows.time, day), rows["Multi-Hour Block Indicator"] == "Y"
+    hours, linked = times.hours_of(rows.time, day), rows["Multi-Hour Block Indicator"]
     return pd.DataFrame({
         "bid": _identifiers(bid_names(rows, "ptp"), hours, linked, linked.map({True: "linked", False: ""})),
         "source": rows[_ENDS[0]], "sink": rows[_ENDS[1]], "hour": hours,
@@ -46,7 +46,7 @@ def _side(found: Found, day: datetime.date, report: layouts.Report, side: str, s
     block, hours = rows["Block/Curve indicator"].map(_BLOCKS).astype("str"), times.hours_of(rows.time, day)
     several = rows.index.isin(points.index[points.index.duplicated()])
     refuse_rows(rows, several & (block != "curve"), "Block/Curve indicator", "a block has one MW and price; is it C?")
-    together = (rows["Multi-Hour Block Indicator"] == "Y") & (block != "curve")
+    together = rows["Multi-Hour Block Indicator"] & (block != "curve")
     bids = pd.DataFrame({
         "bid": _identifiers(bid_names(rows, side), hours, together, block + together.astype("str")),
         "side": side, "settlement_point": rows["Settlement Point"], "hour": hours, "block": block,

@@ -12,6 +12,7 @@ import pandas as pd
 
 from cases.errors import Fault, InputError, name_some
 from cases.files.limits import is_zip
+from cases.files.parquet import is_parquet, read_parquet
 from cases.files.walking import File, Walk
 from cases.files.workbook import Workbook
 from cases.importers.ercot import report_file
@@ -69,7 +70,7 @@ class Found:
     def add(self, source: Any, name: str = "frame") -> None:
         """Add a path, a frame, or a list or dict of those."""
         if isinstance(source, pd.DataFrame):
-            self._keep(name, lambda: report_file.of_frame(source, name), identify(map(str, source.columns)))
+            self._keep(name, lambda: report_file.of_frame(source, name), identify(_headers(source)))
         elif isinstance(source, str | Path):
             self._add_path(Path(source).expanduser())
         elif isinstance(source, Mapping):
@@ -93,6 +94,8 @@ class Found:
     def _add_file(self, file: File) -> None:
         if is_zip(file.top):
             self._add_workbook(Workbook(file.content(), file.name), file.name)
+        elif is_parquet(file.top):
+            self.add(read_parquet(file.content(), file.name), file.name)
         else:
             report = _report_in(file.top)
             self._keep(file.name, lambda: report_file.of_text(report, file.name, file.load) if report else None, report)
@@ -136,6 +139,10 @@ def refuse_rows(rows: pd.DataFrame, wrong: Any, column: str, cause: str, most: i
 def _no_rows(report: Report) -> pd.DataFrame:
     more = {"file": "str", "row": "int64", "time": "datetime64[s, UTC]"}
     return conform(report.table, pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in more.items()}))
+
+
+def _headers(frame: pd.DataFrame) -> list[str]:
+    return [str(name) for name in (*frame.index.names, *frame.columns)]
 
 
 def _report_in(top: bytes) -> Report | None:

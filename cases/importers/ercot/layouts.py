@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from cases.files.sheets import spelling
 from cases.importers.ercot.constraints import NP6_86
-from cases.schema.columns import Column, Table, number, text
+from cases.importers.ercot.headers import usual_spelling
+from cases.schema.columns import Column, Table, boolean, number, text
 
 SERVICES = ("REGUP", "REGDN", "RRS", "ECRS", "NSPIN")
 # The columns that hold each service's MW: awards in SCED and the DAM, and responsibilities before RTC+B.
@@ -31,49 +31,13 @@ AS_OFFER_PRICES = {
 }  # fmt: skip
 AS_OFFER_BLOCKS = range(1, 6)
 
-# gridstatus's names for ERCOT's columns, and ERCOT's own in other years.
-_OTHER_NAMES = {
-    "Repeated Hour Flag": ("DSTFlag", "RepeatHourFlag"),
-    "Hour Ending": ("DeliveryHour",),
-    "Resource Name": ("resource", "Load Resource Name", "Generation Resource Name"),
-    "Settlement Point": ("Settlement Point Name", "Location"),
-    "Settlement Point Price": ("SPP",),
-    "Settlement Point Type": ("Location Type",),
-    "QSE": ("QSE Name",),
-    "Constraint Name": ("constraint",),
-    "Contingency Name": ("contingency",),
-    "AS Type": ("AncillaryType",),
-    "System Lambda": ("CappedSystemLambda",),
-    "LMP": ("CappedLMP",),
-    "MCPC": ("CappedMCPC",),
-    "State of Charge": ("SOC",),
-    "Minimum SOC": ("Min SOC",),
-    "Maximum SOC": ("Max SOC",),
-    "Block/Curve indicator": ("Block or Curve indicator",),
-    "Bid ID": ("Offer ID", "Energy Only Offer ID", "Energy Only Bid ID"),
-    "SCED1 Curve": ("SCED1 Offer Curve",),
-    "SCED2 Curve": ("SCED2 Offer Curve",),
-    "Submitted TPO": ("SCED TPO Offer Curve",),
-    "Energy Only Offer": ("Energy Only Offer Curve",),
-    "Energy Only Bid": ("Energy Only Bid Curve",),
-    "AS Capability REGDN": ("AS Capability RegDown",),
-    "AS Capability NSPIN": ("AS Capability NonSpin",),
-    "AS Capability RRSPFR": ("AS Capability RRSPF",),
-    "AS Awards REGDN": ("AS Awards RegDown",),
-    "AS Awards NSPIN": ("AS Awards NonSpin",),
-    "Ancillary Service REGUP": ("AS Responsibility for RegUp",),
-    "Ancillary Service REGDN": ("AS Responsibility for RegDown",),
-    "Ancillary Service RRS": ("AS Responsibility for RRS",),
-    "Ancillary Service RRSFFR": ("AS Responsibility for RRSFFR",),
-    "Ancillary Service NSRS": ("AS Responsibility for NonSpin",),
-    "Ancillary Service ECRS": ("AS Responsibility for ECRS",),
-}
-_USUAL = {spelling(other): spelling(name) for name, others in _OTHER_NAMES.items() for other in others}
-
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """One layout. `marks` are the columns or curves that it is known by, and `minutes` the span of a row, if any."""
+    """One layout. `minutes` is the span of a row, if it has a time.
+
+    `marks` are the columns or curves that it is known by. Of names joined by " or ", any one will do.
+    """
 
     table: Table
     minutes: int
@@ -84,17 +48,19 @@ class Report:
         return f"{self.table.name} ({self.table.meaning})"
 
 
-def usual_spelling(header: str) -> str:
-    return _USUAL.get(spelling(header), spelling(header))
-
-
 def identify(headers: Iterable[str]) -> Report | None:
     """The report that has these headers."""
     names = {usual_spelling(header) for header in headers}
     names |= {name.removesuffix("mw1") for name in names}  # a curve is one column in gridstatus, and pairs in ERCOT's
-    if "intervalstart" in names:  # gridstatus's, in place of the date and the hour
+    if names & {"intervalstart", "intervalstartutc"}:  # gridstatus's, in place of the date and the hour
         names.add("deliverydate")
-    return next((report for report in _REPORTS if all(usual_spelling(mark) in names for mark in report.marks)), None)
+    if "scedtimestamputc" in names:
+        names.add("scedtimestamp")
+
+    def has(mark: str) -> bool:
+        return any(usual_spelling(name) in names for name in mark.split(" or "))
+
+    return next((report for report in _REPORTS if all(map(has, report.marks))), None)
 
 
 def _report(code: str, what: str, minutes: int, marks: str, *columns: Column, curves: tuple[str, ...] = ()) -> Report:
@@ -114,7 +80,7 @@ def _awards(services: dict[str, tuple[str, ...]]) -> list[Column]:
 
 
 _RESOURCE, _POINT = _texts("Resource Name", "Settlement Point", required=True)
-_BID = (*_texts("Bid ID", "QSE"), text("Multi-Hour Block Indicator", "", choices=("Y", "N")))
+_BID = (*_texts("Bid ID", "QSE"), boolean("Multi-Hour Block Indicator", "", default=False))
 _BLOCK = text("Block/Curve indicator", "", required=True, choices=("C", "V", "F"))
 _PATH = _texts("Settlement Point Source", "Settlement Point Sink", required=True)
 _SERVICE = text("AS Type", "", required=True)
@@ -122,7 +88,8 @@ _LAMBDA, _MCPC, _PRICE = _numbers("System Lambda", "MCPC", "Settlement Point Pri
 
 # fmt: off
 SCED_RESOURCES = _report(
-    "NP3-965", "generation or storage in SCED", 5, "Resource Name, SCED1 Curve", _RESOURCE,
+    "NP3-965", "generation or storage in SCED", 5,
+    "Resource Name, SCED1 Curve or SCED2 Curve or Telemetered Net Output", _RESOURCE,
     *_texts("Resource Type", "Telemetered Resource Status", "QSE", "DME"),
     *_numbers("HSL", "LSL", "HDL", "LDL", "Base Point", "Telemetered Net Output", "Output Schedule", "Ramp Rate Up",
               "Ramp Rate Down", "State of Charge", "Minimum SOC", "Maximum SOC", *CAPABILITIES.values()),
@@ -142,6 +109,7 @@ SCED_MCPCS = _report("NP6-332", "SCED's MCPCs", 5, "SCED Timestamp, AS Type, MCP
 SETTLEMENT_PRICES = _report("NP6-905", "real-time Settlement Point Prices", 15,
                             "Delivery Interval, Settlement Point Price", _POINT, _PRICE,
                             *_texts("Settlement Point Type"))
+SETTLEMENT_MCPCS = _report("NP6-331", "real-time MCPCs", 15, "Delivery Interval, AS Type, MCPC", _SERVICE, _MCPC)
 DEMAND_CURVES = _report("NP4-212", "Ancillary Service demand curves", 60, "AS Type, Demand Curve Point", _SERVICE,
                         *_numbers("Demand Curve Point", "Quantity", "Price", required=True), *_texts("Publish Time"))
 DAM_RESOURCES = _report(
@@ -149,7 +117,7 @@ DAM_RESOURCES = _report(
     *_texts("Resource Type", "Resource Status", "Settlement Point"), *_numbers("HSL", "LSL", required=True),
     *_numbers("Start Up Hot", "Start Up Inter", "Start Up Cold", "Min Gen Cost", "Awarded Quantity"),
     *_awards(DAM_AWARDS), curves=("QSE submitted Curve",))
-DAM_LOADS = _report("NP3-966", "Load Resources in the DAM", 60, "Max Power Consumption for Load Resource", _RESOURCE,
+DAM_LOADS = _report("NP3-966", "Load Resources in the DAM", 60, "Delivery Date, Max Power Consumption", _RESOURCE,
                     *_awards(DAM_AWARDS))
 DAM_AS_OFFERS = _report(
     "NP3-966", "Ancillary Service offers", 60, "Resource Name, BLOCK INDICATOR1, QUANTITY MW1, PRICE1 REGUP", _RESOURCE,
@@ -175,6 +143,8 @@ DAM_PRICES = _report("NP4-190", "the DAM's Settlement Point Prices", 60,
                      "Delivery Date, Settlement Point, Settlement Point Price", _POINT, _PRICE)
 DAM_MCPCS = _report("NP4-188", "the DAM's MCPCs", 60, "Delivery Date, AS Type, MCPC", _SERVICE, _MCPC)
 AS_ONLY_AWARDS = _report("NP3-966", "AS-only awards", 60, "AS Type, Total Award", _SERVICE, *_numbers("Total Award"))
+BUS_POINTS = _report("NP4-160", "the Settlement Points of each bus", 0, "Electrical Bus, Substation, Resource Node",
+                     *_texts("Electrical Bus", "Substation", "Resource Node"))
 # ERCOT publishes neither of these with the reports above, so their layouts are ours.
 SHIFT_FACTORS = _report("shift factors", "by constraint and resource", 0, "constraint, shift_factor",
                         text("constraint", "", required=True), *_texts("contingency", "resource", "settlement_point"),
@@ -184,7 +154,11 @@ DEMAND = _report("demand", "MW by time", 5, "Time, Demand", *_numbers("Demand", 
 # The first that fits is taken, so a layout comes before any whose marks it also has.
 _REPORTS = (
     SCED_RESOURCES, SCED_LOADS, SHIFT_FACTORS, SCED_CONSTRAINTS, SCED_LAMBDA, SCED_LMPS, SCED_MCPCS, SETTLEMENT_PRICES,
-    DEMAND_CURVES, DAM_RESOURCES, DAM_LOADS, DAM_AS_OFFERS, ENERGY_OFFERS, ENERGY_BIDS, PTP_BIDS, OFFER_AWARDS,
-    BID_AWARDS, PTP_AWARDS, AS_ONLY_AWARDS, DAM_CONSTRAINTS, DAM_LAMBDA, DAM_PRICES, DAM_MCPCS, DEMAND,
+    SETTLEMENT_MCPCS, DEMAND_CURVES, DAM_RESOURCES, DAM_LOADS, DAM_AS_OFFERS, ENERGY_OFFERS, ENERGY_BIDS, PTP_BIDS,
+    OFFER_AWARDS, BID_AWARDS, PTP_AWARDS, AS_ONLY_AWARDS, DAM_CONSTRAINTS, DAM_LAMBDA, DAM_PRICES, DAM_MCPCS,
+    BUS_POINTS, DEMAND,
 )
 # fmt: on
+
+# gridstatus gives these the layout of their day-ahead twins, and only the length of a row's interval tells them apart.
+REAL_TIME_TWINS = {DAM_PRICES: SETTLEMENT_PRICES, DAM_MCPCS: SETTLEMENT_MCPCS}

@@ -31,6 +31,8 @@ class Published(NamedTuple):
         value = rows[list(self.columns)].bfill(axis=1).iloc[:, 0]
         if self.report is layouts.DAM_RESOURCES:  # no award is a blank
             value = value.fillna(0.0)
+        if self.report is layouts.BID_AWARDS:  # ERCOT writes what is bought as negative
+            value = value.abs()
         return pd.DataFrame({"time": rows.time, "name": self.names(rows), "value": value})
 
 
@@ -62,6 +64,7 @@ _PUBLISHED = (
     Published("shadow_price", layouts.SCED_CONSTRAINTS, _constraints, ("ShadowPrice",)),
     Published("shadow_price", layouts.DAM_CONSTRAINTS, _constraints, ("ShadowPrice",)),
     Published("mcpc", layouts.SCED_MCPCS, _SERVICES, ("Uncapped MCPC", "MCPC")),
+    Published("mcpc", layouts.SETTLEMENT_MCPCS, _SERVICES, ("MCPC",)),
     Published("mcpc", layouts.DAM_MCPCS, _SERVICES, ("MCPC",)),
     Published("award", layouts.BID_AWARDS, partial(bid_names, side="buy"), ("Energy Only Bid Award in MW",)),
     Published("award", layouts.OFFER_AWARDS, partial(bid_names, side="sell"), ("Energy Only Offer Award in MW",)),

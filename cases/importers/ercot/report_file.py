@@ -1,5 +1,6 @@
 """One report, of which only the times are kept in memory. Rows are read when they are asked for."""
 
+import csv
 import dataclasses
 import io
 import re
@@ -19,10 +20,11 @@ from cases.files.limits import MAX_ROWS, as_utf8, require_count
 from cases.files.sheets import Sheet, sheet_of_frame
 from cases.files.table_reader import read_sheet
 from cases.files.typed import typed_rows
-from cases.files.values import to_names
+from cases.files.values import is_blank, to_names
 from cases.importers.ercot import times
 from cases.importers.ercot.curves import curve_columns, spread_curves
-from cases.importers.ercot.layouts import DAM_PRICES, SETTLEMENT_PRICES, Report, identify, usual_spelling
+from cases.importers.ercot.headers import usual_spelling
+from cases.importers.ercot.layouts import REAL_TIME_TWINS, SETTLEMENT_PRICES, Report, identify
 from cases.schema import Table
 
 _CELLS_AT_ONCE = 1_000_000
@@ -57,12 +59,26 @@ class ReportFile:
         columns = (*self.report.table.columns, *curve_columns(sheet.headers, curves))
         names = {usual_spelling(column.name): column.name for column in columns}
         known = [place for place, header in enumerate(sheet.headers) if usual_spelling(header) in names]
+        known = _without_blank_twins(sheet, known)
         headers = [names[usual_spelling(sheet.headers[place])] for place in known]
         sheet = dataclasses.replace(sheet, headers=headers, columns=[sheet.columns[place] for place in known])
         return sheet, dataclasses.replace(self.report.table, columns=columns)
 
 
+def _without_blank_twins(sheet: Sheet, places: list[int]) -> list[int]:
+    """Tables joined across a change of ERCOT's headers have a column under both names, and one of them is blank."""
+    chosen: dict[str, list[int]] = {}
+    for place in places:
+        chosen.setdefault(usual_spelling(sheet.headers[place]), []).append(place)
+    for name, twins in chosen.items():
+        if len(twins) > 1:
+            chosen[name] = [place for place in twins if not is_blank(sheet.columns[place]).all()] or twins[:1]
+    return [place for twins in chosen.values() for place in twins]
+
+
 def of_frame(frame: pd.DataFrame, name: str) -> ReportFile | None:
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
     headers = [str(header) for header in frame.columns]
     if not (report := identify(headers)):
         return None
@@ -70,10 +86,10 @@ def of_frame(frame: pd.DataFrame, name: str) -> ReportFile | None:
     def sheets(chosen: Positions) -> Iterator[Sheet]:
         yield dataclasses.replace(sheet_of_frame(name, frame.iloc[chosen]), rows=chosen + 1)
 
-    if report is DAM_PRICES and "Market" in frame and (frame["Market"] == "REAL_TIME_15_MIN").any():
-        report = SETTLEMENT_PRICES  # gridstatus gives both one layout
+    if report in REAL_TIME_TWINS and "Market" in frame and (frame["Market"] == "REAL_TIME_15_MIN").any():
+        report = SETTLEMENT_PRICES
     cells = {place: frame.iloc[:, place] for place in times.time_columns(headers).values()}
-    return ReportFile(report, name, _times(report, name, headers, cells, np.arange(len(frame)) + 1), sheets)
+    return ReportFile(*_dated(report, name, headers, cells, np.arange(len(frame)) + 1), sheets)
 
 
 def of_sheet(sheet: Sheet) -> ReportFile | None:
@@ -83,7 +99,7 @@ def of_sheet(sheet: Sheet) -> ReportFile | None:
     def sheets(chosen: Positions) -> Iterator[Sheet]:
         yield dataclasses.replace(sheet, columns=[cells[chosen] for cells in sheet.columns], rows=sheet.rows[chosen])
 
-    return ReportFile(report, sheet.file, _times(report, sheet.file, sheet.headers, sheet.columns, sheet.rows), sheets)
+    return ReportFile(*_dated(report, sheet.file, sheet.headers, sheet.columns, sheet.rows), sheets)
 
 
 def of_text(report: Report, file: str, load: Callable[[], bytes]) -> ReportFile | None:
@@ -94,7 +110,7 @@ def of_text(report: Report, file: str, load: Callable[[], bytes]) -> ReportFile 
     separator = max(b",", b";", b"\t", key=header.count)
     headers = [cell.strip('" \r\n') for cell in header.decode().split(separator.decode())]
     places = list(times.time_columns(headers).values())
-    if identify(headers) is not report or b"\r" in header[:-2] or not places or max(places) > 3:
+    if identify(headers) is not report or b"\r" in header[:-2] or not places:
         sheet = read_sheet(data, [*report.marks, *(column.name for column in report.table.columns)], file)
         return of_sheet(dataclasses.replace(sheet, warnings=doubts))
     require_count(data.count(b"\n"), MAX_ROWS, "rows", file)
@@ -106,7 +122,7 @@ def of_text(report: Report, file: str, load: Callable[[], bytes]) -> ReportFile 
             lines = b"".join(data[start:end] for start, end in spans[piece].tolist())
             yield dataclasses.replace(_numbered(header + lines, file, headers, numbers[piece]), warnings=doubts)
 
-    return ReportFile(report, file, _times(report, file, headers, cells, numbers), sheets)
+    return ReportFile(*_dated(report, file, headers, cells, numbers), sheets)
 
 
 def _scan(data: bytes, separator: bytes, places: list[int]) -> tuple[NDArray, NDArray, dict[int, NDArray]]:
@@ -117,7 +133,10 @@ def _scan(data: bytes, separator: bytes, places: list[int]) -> tuple[NDArray, ND
     keys: dict[tuple[bytes, ...], int] = {}
     for number, line in enumerate(lines, 2):
         if has_a_value(line):
-            cells = line.split(separator, width) + [b""] * width
+            cells = line.split(separator, width)[:width]
+            if any(cell.count(b'"') == 1 for cell in cells):  # a separator within quotes
+                cells = [cell.encode() for cell in next(csv.reader([line.decode()], delimiter=separator.decode()))]
+            cells += [b""] * width
             found += start, start + len(line), number, keys.setdefault(tuple(cells[at] for at in places), len(keys))
         start += len(line)
     table = np.array(found, dtype=np.int64).reshape(-1, 4)
@@ -141,13 +160,15 @@ def _numbered(data: bytes, file: str, headers: list[str], numbers: NDArray) -> S
     return dataclasses.replace(sheet, rows=numbers, faults=placed(sheet.faults))
 
 
-def _times(report: Report, file: str, headers: Sequence[str], columns: Any, numbers: NDArray) -> pd.DatetimeIndex:
-    """Each distinct time is parsed once, and a fault names the first row that has it."""
+def _dated(
+    report: Report, file: str, headers: Sequence[str], columns: Any, numbers: NDArray
+) -> tuple[Report, str, pd.DatetimeIndex]:
+    """The report, the file and each row's time. Each distinct time is parsed once, and a fault names its first row."""
     places = times.time_columns(headers)
     if not places and report.minutes:
         raise InputError(Fault("it needs a SCED Time Stamp column, or Delivery Date and Hour Ending", file))
     if not places or not len(numbers):
-        return pd.DatetimeIndex([pd.NaT] * len(numbers), dtype="datetime64[s, UTC]")
+        return report, file, pd.DatetimeIndex([pd.NaT] * len(numbers), dtype="datetime64[s, UTC]")
     cells = pd.DataFrame({name: pd.Series(columns[place]).array for name, place in places.items()})
     groups = cells.groupby(list(places), sort=False, dropna=False, observed=True).ngroup().to_numpy()
     first = np.unique(groups, return_index=True)[1]
@@ -156,6 +177,8 @@ def _times(report: Report, file: str, headers: Sequence[str], columns: Any, numb
         for name, place in places.items()
     }
     try:
-        return times.instants(texts)[groups]
+        if report in REAL_TIME_TWINS and times.are_quarter_hours(texts):
+            report = REAL_TIME_TWINS[report]
+        return report, file, times.instants(texts)[groups]
     except InputError as error:
         raise InputError(dataclasses.replace(fault, file=file) for fault in error.faults) from None

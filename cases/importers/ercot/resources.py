@@ -18,7 +18,11 @@ _NOISE = 0.011  # $/MWh: published prices are rounded to cents
 
 
 def kinds(rows: pd.DataFrame) -> pd.Series:
-    return rows["Resource Type"].str.upper().map(_KINDS).fillna("other")
+    """By Resource Type. In an extract without it, whatever has a state of charge is storage."""
+    kind = rows["Resource Type"].str.upper().map(_KINDS).fillna("other")
+    if "State of Charge" in rows:
+        kind = kind.mask((rows["Resource Type"] == "") & rows["State of Charge"].notna(), "storage")
+    return kind
 
 
 def curve_points(found: Found, rows: pd.DataFrame, curve: str, sign: int = 1) -> pd.DataFrame:

@@ -24,6 +24,7 @@ _TELEMETRY = {
 }  # fmt: skip
 _NAME, _STATUS = "Resource Name", "Telemetered Resource Status"
 _PUBLISHED_POINTS = 35
+_ROUNDING_MW = 0.1  # HSL and LSL are published to this, and HDL and LDL are not
 
 
 def sced_tables(found: Found, run: pd.Timestamp, rules: Rules) -> tuple[Tables, dict[str, Any]]:
@@ -39,7 +40,7 @@ def sced_tables(found: Found, run: pd.Timestamp, rules: Rules) -> tuple[Tables, 
     tables = reserves | {
         "buses": pd.DataFrame({"bus": [NODE], "load_mw": [_load_mw(found, run, rows)]}),
         "resources": resources.assign(
-            **_dispatch_limits(rows, resources, is_rtc and "as_demand" not in reserves, rules)
+            **_dispatch_limits(found, rows, resources, is_rtc and "as_demand" not in reserves, rules)
         ),
         "offers": offers.assign(resource=rows[_NAME]) if len(offers) else offers.assign(resource=""),
     }
@@ -56,11 +57,15 @@ def _rows(found: Found, run: pd.Timestamp) -> pd.DataFrame:
 
 
 def _curve(found: Found, rows: pd.DataFrame, choice: str) -> str:
-    """The curve that was asked for, or SCED1's in a file that has no other."""
-    if f"{_CURVES[choice]}-MW1" in rows:
-        return _CURVES[choice]
-    found.warnings.append(f"the report has no {_CURVES[choice]}, so the offers are those of {_CURVES['sced1']}")
-    return _CURVES["sced1"]
+    """The curve that was asked for, or another in a file that lacks it."""
+    given = [curve for curve in (_CURVES[choice], _CURVES["sced1"], _CURVES["sced2"]) if f"{curve}-MW1" in rows]
+    if not given:
+        found.warnings.append(
+            "the report has no offer curves, so every price is that of a proxy curve, and no market's"
+        )
+    elif given[0] != _CURVES[choice]:
+        found.warnings.append(f"the report has no {_CURVES[choice]}, so the offers are those of {given[0]}")
+    return given[0] if given else _CURVES[choice]
 
 
 def _is_rtc(run: pd.Timestamp, rules: Rules) -> bool:
@@ -74,7 +79,7 @@ def _resources(found: Found, rows: pd.DataFrame, offers: pd.DataFrame) -> pd.Dat
     """Where the report gives no HSL and LSL, the ends of the curve stand for them."""
     ends = offers.mw.groupby(level=0).agg(["min", "max"]).reindex(rows.index).fillna(0.0)
     hsl, lsl = rows.HSL.fillna(ends["max"]), rows.LSL.fillna(ends["min"])
-    found.warn("LSL is above HSL, and is lowered to it", rows[_NAME][lsl > hsl])
+    found.warn("LSL is above HSL, and is lowered to it", rows[_NAME][lsl > hsl + _ROUNDING_MW])
     resources = pd.DataFrame({
         "resource": rows[_NAME], "bus": NODE, "hsl_mw": hsl, "lsl_mw": np.minimum(lsl, hsl), "kind": kinds(rows),
         **_statuses(rows), **{name: rows[column] for name, column in _TELEMETRY.items()},
@@ -100,20 +105,24 @@ def _statuses(rows: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _dispatch_limits(rows: pd.DataFrame, resources: pd.DataFrame, hold_awards: bool, rules: Rules) -> dict:
-    """ERCOT's HDL and LDL, as overrides. To hold its awards back, without cutting off its own Base Point (6.5.7.3(12)):
+def _dispatch_limits(found: Found, rows: pd.DataFrame, resources: pd.DataFrame, hold: bool, rules: Rules) -> dict:
+    """ERCOT's HDL and LDL, as overrides. To `hold` its awards back, but not cut off its Base Point (6.5.7.3(12)):
 
     HDL ≤ HSL − awards up, and HDL less Reg-Up's share of the ramp; likewise down.
     """
-    hdl, ldl = rows.HDL, rows.LDL.mask(rows.LDL > rows.HDL, rows.HDL)
-    if hold_awards:
+    hsl = resources.hsl_mw
+    hdl, ldl = (limit.mask(limit.between(hsl, hsl + _ROUNDING_MW), hsl) for limit in (rows.HDL, rows.LDL))
+    ldl = ldl.mask(ldl > hdl, hdl)
+    if hold:
         mw, base_point = awards_mw(rows, layouts.SCED_AWARDS), rows["Base Point"].fillna(ldl).clip(ldl, hdl)
         up = mw.drop(columns="REGDN").sum(axis=1)
-        high = np.minimum(hdl - rules["services.REGUP.ramp_share"] * mw.REGUP, resources.hsl_mw - up)
+        high = np.minimum(hdl - rules["services.REGUP.ramp_share"] * mw.REGUP, hsl - up)
         low = np.maximum(ldl + rules["services.REGDN.ramp_share"] * mw.REGDN, resources.lsl_mw + mw.REGDN)
         hdl, ldl = hdl.mask(up > 0, np.maximum(high, base_point)), ldl.mask(mw.REGDN > 0, np.minimum(low, base_point))
-    calculated = (rules["reports.dispatch_limits"] == "calculated") & rows["Ramp Rate Up"].notna()
-    published = (resources.status == "on") & ~calculated
+    published = resources.status == "on"
+    if rules["reports.dispatch_limits"] == "calculated":
+        published &= rows["Ramp Rate Up"].isna()
+        found.warn("HDL and LDL cannot be calculated without ramp rates, and are as published", rows[_NAME][published])
     return {"hdl_override_mw": hdl.where(published), "ldl_override_mw": ldl.where(published)}
 
 
@@ -155,6 +164,11 @@ def _reserves(
         service: rows[column] * rules.get(f"services.{service}.response_min", 1.0)
         for service, column in layouts.CAPABILITIES.items()
     })  # fmt: skip
+    if capability.RRS.isna().all() and capability.notna().any(axis=None):
+        found.warnings.append("the report's RRS capability is blank, as gridstatus leaves it with process=True, so the "
+                              "default limits stand for it; use process=False")  # fmt: skip
+        share = rules["as_limits.rrs_share"] * resources.hsl_mw
+        capability["RRS"] = share.mask(resources.kind == "storage", resources.hsl_mw - resources.lsl_mw)
     return {
         "as_demand": demand_blocks(found, times.between(hour, hour + times.HOUR), day, met).drop(columns="hour"),
         "as_offers": by_service(awards, resource=resources.resource).assign(price=0.0),

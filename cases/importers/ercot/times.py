@@ -11,18 +11,21 @@ from cases import clock
 from cases.errors import Fault, InputError, name_some
 from cases.files.values import to_hours
 from cases.importers.ercot.cells import NO_SUCH_TIME, parse_flags, parse_times, refuse
-from cases.importers.ercot.layouts import usual_spelling
+from cases.importers.ercot.headers import usual_spelling
 
 HOUR = pd.Timedelta(hours=1)
 _FLAG = "repeatedhourflag"
 _FORMS = (
+    ("scedtimestamputc",),
     ("scedtimestamp",),
+    ("intervalstartutc",),
     ("intervalstart",),
     ("deliverydate", "hourending", "deliveryinterval"),
     ("deliverydate", "hourending"),
     ("time",),
 )
-_OFFSET = r"\d:\d\d(?:\.\d+)?(?:[-+]\d\d:\d\d|Z)$"
+_ENDS = {"intervalstartutc": "intervalendutc", "intervalstart": "intervalend"}
+_OFFSET = r"\d:\d\d(?:\.\d+)? ?(?:[-+]\d\d(?::?\d\d)?|Z|UTC)$"
 _WANTED = re.compile(r"(?:(?P<day>\S+)[ T]+)?(?P<clock>\d\d?:\d\d(?P<seconds>:\d\d)?)(?: *(?P<flag>[YN]))?", re.I)
 
 When = Callable[[pd.DatetimeIndex], np.ndarray]  # picks among the times of a file's rows
@@ -32,21 +35,33 @@ def time_columns(headers: Sequence[str]) -> dict[str, int]:
     """The places of the columns that say when a row applies, by their usual spelling."""
     places = {usual_spelling(header): place for place, header in enumerate(headers)}
     form = next((form for form in _FORMS if set(form) <= set(places)), ())
-    return {name: places[name] for name in (*form, _FLAG) if form and name in places}
+    return {name: places[name] for name in (*form, _FLAG, _ENDS.get(form[0], "")) if name in places} if form else {}
 
 
 def instants(cells: Mapping[str, pd.Series]) -> pd.DatetimeIndex:
     """When each row begins, from the text in its `time_columns`. Each is indexed by row and named for its header."""
-    first = next(iter(cells.values()))
+    name, first = next(iter(cells.items()))
     if len(first) and first.str.contains(_OFFSET).all():
-        exact = pd.DatetimeIndex(pd.to_datetime(first, utc=True, format="ISO8601", errors="coerce"))
+        stamps = first.str.replace(" ?UTC$", "Z", regex=True)
+        exact = pd.DatetimeIndex(pd.to_datetime(stamps, utc=True, format="ISO8601", errors="coerce"))
         refuse(first, exact.isna(), "this is not a time")
         return exact.as_unit("s")
     wall = parse_times(first)
+    if name.endswith("utc"):
+        return pd.DatetimeIndex(wall).tz_localize("UTC")
     repeated = parse_flags(cells[_FLAG]) if _FLAG in cells else np.zeros(len(first), dtype=bool)
     by_clock = _hour_starts(wall, repeated, cells) if "hourending" in cells else clock.to_utc(wall, repeated)
     refuse(cells.get("hourending", first), by_clock.isna(), NO_SUCH_TIME)
     return by_clock.as_unit("s")
+
+
+def are_quarter_hours(cells: Mapping[str, pd.Series]) -> bool:
+    """Whether the rows are Settlement Intervals: by their ends if those are given, else by their starts."""
+    starts = instants(cells)
+    for end in _ENDS.values():
+        if end in cells and cells[end].str.contains(_OFFSET).all():
+            return bool((instants({end: cells[end]}) - starts == HOUR / 4).any())
+    return bool((starts.minute != 0).any())
 
 
 def between(start: pd.Timestamp, end: pd.Timestamp) -> When:
