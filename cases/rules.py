@@ -41,6 +41,11 @@ class Rules(Mapping[str, Any]):
         return {key[len(name) + 1 :]: value for key, value in self._values.items() if key.startswith(f"{name}.")}
 
 
+def price_cap(rules: Rules) -> float:
+    """What the MCPCs are capped at in both markets, and System Lambda in real time."""
+    return rules["voll"] if rules["cap_at_voll"] else math.inf
+
+
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as dotted keys."""
     flat: dict[str, Any] = {}

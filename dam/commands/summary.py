@@ -59,7 +59,8 @@ def _show_hours(result: "Result") -> None:
     show_table("By hour, $/MWh", ["Hour", *hours.columns[1:]], rows(hours, *hours.columns))
     if "as_prices" in result.tables:
         services = result.as_prices.assign(short=lambda table: table.demand_mw - table.awarded_mw).groupby("service")
-        figures = services.agg(mean=("mcpc", "mean"), highest=("mcpc", "max"), short=("short", "sum")).reset_index()
+        figures = services.agg(mean=("capped_mcpc", "mean"), highest=("capped_mcpc", "max"), short=("short", "sum"))
+        figures = figures.reset_index()
         show_table(
             "Ancillary Services", ("Service", "Mean MCPC", "Highest", "Unserved MWh"), rows(figures, *figures.columns)
         )

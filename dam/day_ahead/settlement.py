@@ -11,11 +11,11 @@ AMOUNTS = ["energy", "ancillary_services", "ptp", "make_whole"]
 
 
 def reserve_revenue(tables: Mapping[str, pd.DataFrame], resources: pd.Index) -> Floats:
-    """Periods × resources: Σ MCPC × award."""
+    """Periods × resources: Σ award × MCPC, capped at VOLL (Protocols 4.5.1(9))."""
     revenue = np.zeros((len(tables["system"]), len(resources)))
     if "as_awards" in tables:
         awards = tables["as_awards"].merge(tables["as_prices"], on=["hour", "service"])
-        np.add.at(revenue, (awards.hour - 1, resources.get_indexer(awards.resource)), awards.mw * awards.mcpc)
+        np.add.at(revenue, (awards.hour - 1, resources.get_indexer(awards.resource)), awards.mw * awards.capped_mcpc)
     return revenue
 
 

@@ -51,7 +51,7 @@ class UnitDay:
         revenue = rows.mw * rows.lmp
         if "as_awards" in result.tables:
             awards = result.as_awards[result.as_awards.resource == self._unit.name].merge(result.as_prices)
-            revenue += rows.hour.map((awards.mw * awards.mcpc).groupby(awards.hour).sum()).fillna(0.0)
+            revenue += rows.hour.map((awards.mw * awards.capped_mcpc).groupby(awards.hour).sum()).fillna(0.0)
         money = pd.DataFrame({"Revenue": revenue, "Start-up": rows.startup_cost, "Running cost": rows.cost})
         money["Margin"] = revenue - rows.startup_cost - rows.cost
         table = pd.concat(

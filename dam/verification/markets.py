@@ -7,6 +7,7 @@ from cases.case import expect_case
 from dam.verification import day
 from dam.verification.auction import verify_auction
 from sced.clearing.results.reported import Reported
+from sced.verification.shared.corrections import name_corrections
 from sced.verification.shared.proof import Proof
 
 
@@ -18,7 +19,7 @@ def verify(case: Case, result: Any, *, day_ahead: Any = None) -> Proof:
     expect_case(case)
     reported = Reported(result)
     if reported.summary.get("market") == "crr":
-        return verify_auction(case, reported, day_ahead)
+        return name_corrections(verify_auction(case, reported, day_ahead), case, reported)
     if day_ahead is not None:
         raise InputError(Fault("is only for a result of `dam crr`", "--day-ahead"))
-    return day.verify(case, result)
+    return name_corrections(day.verify(case, result), case, reported)

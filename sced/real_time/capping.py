@@ -1,17 +1,10 @@
 """Prices capped at VOLL after the solve (Protocols 6.5.7.3(14)(d))."""
 
-from math import inf
-
 import numpy as np
 
-from cases.rules import Rules
+from cases.rules import price_cap
 from networks.arrays import Floats
 from sced.real_time.model import Step
-
-
-def price_cap(rules: Rules) -> float:
-    """What System Lambda and the MCPCs are capped at."""
-    return rules["voll"] if rules["cap_at_voll"] else inf
 
 
 def capped_lmp(step: Step) -> Floats:

@@ -7,12 +7,13 @@ import pandas as pd
 
 from cases import Case
 from cases.derived.operator_actions import CLASSES, OperatorActions
+from cases.rules import price_cap
 from cases.schema import BASE_CASE
 from networks.arrays import Bools, Floats
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.monitors import NOT_LISTED
 from sced.clearing.results.shared_tables import market_tables, shift_factor_table, typed_table
-from sced.real_time.capping import capped_lmp, price_cap
+from sced.real_time.capping import capped_lmp
 from sced.real_time.energy import offer_costs
 from sced.real_time.model import Step
 from sced.real_time.storage import final_soc_mwh
@@ -46,8 +47,6 @@ def _step_tables(step: Step) -> dict[str, pd.DataFrame]:
     tables["prices"]["capped_lmp"] = capped
     if not market.rules["co_optimisation"]:
         tables = {name: table for name, table in tables.items() if name not in ("as_prices", "as_awards")}
-    if "as_prices" in tables:
-        tables["as_prices"]["capped_mcpc"] = tables["as_prices"].mcpc.to_numpy().clip(max=price_cap(market.rules))
     return tables | {"dispatch": _dispatch(step, capped[market.points.resource_nodes])}
 
 

@@ -66,10 +66,11 @@ def _day_ahead(tables: Files, summary: Summary, case: Case) -> Files:
 
     system, prices, rows = tables["system"], _named_once(tables["prices"]), tables["shadow_prices"]
     services = tables.get("as_prices", pd.DataFrame(columns=["hour", "service", "mcpc"]))
+    mcpc = services.get("capped_mcpc", services.mcpc)  # version 0.1 did not cap it
     return {
         "NP4-523": hourly(system, SystemLambda=system.system_lambda),
         "NP4-190": hourly(prices, SettlementPoint=prices.settlement_point, SettlementPointPrice=prices.lmp),
-        "NP4-188": hourly(services, AncillaryType=services.service, MCPC=services.mcpc),
+        "NP4-188": hourly(services, AncillaryType=services.service, MCPC=mcpc),
         "NP4-191": hourly(
             rows,
             **_names(rows),

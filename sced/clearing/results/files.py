@@ -15,6 +15,7 @@ from cases.files.staging import recover
 from sced.versions import version
 
 CONSTRAINT = ["constraint", "contingency", "direction"]  # the columns that tell one constraint from another
+RULES_EDITION = 2  # rises with each release that corrects a market rule; version 0.1 recorded none
 _TEXT = (
     "time", "date", "resource", "bus", "settlement_point", "type", "constraint", "contingency", "element", "direction",
     "service", "bid", "side", "name", "source", "sink", "refused", "status", "measure", "failure", "owner", "branch",
@@ -25,7 +26,7 @@ _ROWS_AT_ONCE = 50_000
 def summary_json(summary: Mapping[str, Any]) -> str:
     """The text of summary.json, with the versions that made the result."""
     versions = {"mini-ercot": version()} | {name: metadata.version(name) for name in ("pyomo", "highspy")}
-    return json.dumps({**summary, "versions": versions}, indent=2) + "\n"
+    return json.dumps({**summary, "rules_edition": RULES_EDITION, "versions": versions}, indent=2) + "\n"
 
 
 def read_summary(folder: Path) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pandas as pd
 from cases import Fault, InputError
 from cases.files.table_reader import read_table
 from cases.schema.columns import Column, Table, boolean, integer, number, text
-from sced.clearing.results.files import read_summary
+from sced.clearing.results.files import RULES_EDITION, read_summary
 
 _COMMANDS = {"crr": "dam crr", "zonal": "sced zonal", "simulate": "sced simulate", "two_settlement": "dam simulate"}
 _PROVERS = {"sced run": "sced verify", "dam run": "dam verify", "dam crr": "dam verify"}
@@ -21,6 +21,11 @@ class Reported:
     def __init__(self, result: Any) -> None:
         self._result = Path(result) if isinstance(result, str) else result
         self.summary = read_summary(self._result) if isinstance(self._result, Path) else dict(result.summary)
+
+    @property
+    def has_earlier_rules(self) -> bool:
+        """Whether a version of ours wrote it before the last corrections to the market's rules."""
+        return "versions" in self.summary and self.summary.get("rules_edition") != RULES_EDITION
 
     def expect_market(self, market: str) -> None:
         """Refuse the result of another command, and say what proves it."""

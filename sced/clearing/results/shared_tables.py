@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cases.rules import price_cap
 from networks.screening import REACH_MW
 from sced.clearing.parts.monitors import NOT_LISTED
 from sced.clearing.pricing.prices import Prices, pricing_shift_factors
@@ -141,9 +142,10 @@ def _reserves(problem: Problem, prices: Prices) -> dict[str, pd.DataFrame]:
     names, hours = market.network.resources.tolist(), market.hours
     cleared = [(hours[t], s, prices.mcpc[t, s], reserves.demand_mw[t, s], total[t, s]) for t, s in sorted(total)]
     awards = [(hours[t], names[r], service, mw) for (t, r, service), mw in awarded.items()]
+    mcpcs = typed_table(
+        cleared, {"hour": int, "service": "str", "mcpc": float, "demand_mw": float, "awarded_mw": float}
+    )
     return {
-        "as_prices": typed_table(
-            cleared, {"hour": int, "service": "str", "mcpc": float, "demand_mw": float, "awarded_mw": float}
-        ),
+        "as_prices": mcpcs.assign(capped_mcpc=mcpcs.mcpc.to_numpy().clip(max=price_cap(market.rules))),
         "as_awards": typed_table(awards, {"hour": int, "resource": "str", "service": "str", "mw": float}),
     }

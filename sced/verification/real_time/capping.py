@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from cases.rules import price_cap
 from sced.clearing.results.reported import Reported
 from sced.verification.shared.prices import Points, Prices
 from sced.verification.shared.proof import PRICE, Proof
@@ -13,7 +14,7 @@ from sced.verification.shared.rows import by_hour
 def check_capped_prices(proof: Proof, reported: Reported, points: Points, prices: Prices, system_lambda: float) -> None:
     """Protocols 6.5.7.3(14)(d). A result from elsewhere need not have these columns."""
     grid = points.grid
-    voll = grid.case.rules["voll"] if grid.case.rules["cap_at_voll"] else np.inf
+    voll = price_cap(grid.case.rules)
     found = reported.table("system", optional="capped_system_lambda").capped_system_lambda.dropna()
     if not len(found):
         return
@@ -23,7 +24,4 @@ def check_capped_prices(proof: Proof, reported: Reported, points: Points, prices
     table = reported.table("prices", "settlement_point type", "capped_lmp")
     capped = by_hour(Proof(), "prices", table, grid.hours, ("type", "settlement_point"), points.names)["capped_lmp"]
     proof.all_equal(partial(points.describe, "capped_lmp at"), capped, expected, prices.tolerance)
-    if reported.has("as_prices"):
-        for row in reported.table("as_prices", "service", "mcpc capped_mcpc").itertuples():
-            proof.equal(f"capped_mcpc of {row.service}", row.capped_mcpc, min(row.mcpc, voll), PRICE)
     proof.checked.append("the prices capped at VOLL")

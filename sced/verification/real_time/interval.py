@@ -17,6 +17,7 @@ from sced.verification.real_time.network import ScedLimits
 from sced.verification.real_time.offers import first_step_curves, mitigated_curves, with_reserve_market
 from sced.verification.shared.balance import check_balance
 from sced.verification.shared.choices import Choices
+from sced.verification.shared.corrections import name_corrections
 from sced.verification.shared.curves import Curve
 from sced.verification.shared.grid import Contingencies, Grid
 from sced.verification.shared.prices import Points, check_dispatch_prices, check_prices, check_shift_factors
@@ -47,8 +48,13 @@ class _FirstStep(Reported):
 def verify(case: Case, result: Any, hour: int | None = None) -> Proof:
     """Prove `result`, or its folder, under the rules of `case`. `hour` defaults to the result's."""
     expect_case(case)
-    proof, reported = Proof(), Reported(result)
+    reported = Reported(result)
     reported.expect_market("sced")
+    return name_corrections(_prove(case, reported, hour), case, reported)
+
+
+def _prove(case: Case, reported: Reported, hour: int | None) -> Proof:
+    proof = Proof()
     hour = _hour(case, reported.summary.get("hour") if hour is None else hour)
     cleared = with_operator_actions(with_reported_schemes(proof, reported, case))
     grid = Grid(with_reserve_market(proof, reported, cleared, hour), [hour])

@@ -10,10 +10,11 @@ import pandas as pd
 
 from cases import Case, hourly
 from cases.derived.services import service_table
+from cases.rules import price_cap
 from sced.clearing.results.reported import Reported
 from sced.verification.shared.choices import Choices, Quantity
 from sced.verification.shared.curves import Curve
-from sced.verification.shared.proof import MW, Proof, in_hour
+from sced.verification.shared.proof import MW, PRICE, Proof, in_hour
 from sced.verification.shared.rows import by_hour
 
 
@@ -32,7 +33,7 @@ class Reserves:
         self._proof, self._choices, self._case, self._hours = proof, choices, case, hours
         self._services = list(service_table(case.rules, case.as_services).itertuples())
         self.awards: dict[tuple[int, str], list[Award]] = defaultdict(list)
-        self.cost = 0.0
+        self.cost, self._cap = 0.0, price_cap(case.rules)
         self.payments: dict[tuple[int, str], float] = defaultdict(float)
         if len(case.as_offers) or len(case.as_demand) or reported.has("as_awards"):
             self._check(reported)
@@ -43,7 +44,9 @@ class Reserves:
         pairs = sorted(set(zip(offers.resource, offers.service, strict=True)))
         table = reported.table("as_awards", "resource service", "mw")
         awarded = by_hour(proof, "as_awards", table[table.mw != 0], hours, ("resource", "service"), pairs, False)["mw"]
-        table = reported.table("as_prices", "service", "mcpc demand_mw awarded_mw")
+        table = reported.table("as_prices", "service", "mcpc demand_mw awarded_mw", optional="capped_mcpc")
+        for row in table[table.capped_mcpc.notna()].itertuples():
+            proof.equal(f"capped_mcpc of {row.service}", row.capped_mcpc, min(row.mcpc, self._cap), PRICE)
         prices = by_hour(proof, "as_prices", table, hours, ("service",), names, False)
         for period, hour in enumerate(hours):
             blocks, total_mw = _blocks(offers, hour, ["resource", "service"]), np.zeros(len(names))
@@ -64,7 +67,7 @@ class Reserves:
         what = f"{service.Index}{in_hour(self._hours, period)}"
         quantity = self._choices.add(resource, what, mw, (0, offer.mw[-1]), offer, mcpc)
         self.awards[period, resource].append(Award(service, quantity))
-        self.payments[period, resource] += mcpc * mw
+        self.payments[period, resource] += min(mcpc, self._cap) * mw
         self.cost += offer.area(0, mw)
 
     def _add_demand(
