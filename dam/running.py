@@ -7,6 +7,7 @@ from cases.case import expect_case
 from dam.day_ahead.clear_day import DEFAULT_GAP, clear_day
 from dam.day_ahead.search import Progress
 from dam.result import Result
+from sced.errors import SolveError as SolveError  # for dam.SolveError
 
 
 def run(

@@ -1,0 +1,10 @@
+from . import caps as caps
+from . import zonal as zonal
+from .comparison.matching import compare as compare
+from .errors import SolveError as SolveError
+from .result import Result as Result
+from .running import run as run
+from .sequence.simulate_intervals import simulate as simulate
+from .sequence.simulation import Simulation as Simulation
+from .sweeps.real_time import sweep as sweep
+from .verification.real_time.interval import verify as verify
