@@ -11,6 +11,7 @@ from cases.advice.offers import offer_warnings
 from cases.case import derive, expect_case
 from cases.derived.demand_curves import with_demand_curves
 from cases.derived.operator_actions import with_operator_actions
+from cases.derived.ruc_offers import with_ruc_offers
 from cases.errors import name_some
 from cases.hourly import checked_hour
 from sced.clearing.pricing.remedial import clear_with_schemes
@@ -21,6 +22,7 @@ from sced.real_time.failure import failure_by_violation, failure_warning
 from sced.real_time.filtered import filter_tables
 from sced.real_time.interval_tables import has_many_shift_factors, sced_shift_factors, sced_tables
 from sced.real_time.model import Effort, Interval
+from sced.real_time.price_adder import price_adders
 from sced.real_time.proxy_reserves import proxy_as_offers
 from sced.real_time.two_step import Solution, solve_in_steps
 from sced.result import Result
@@ -39,7 +41,8 @@ def run(case: Case, hour: int | None = None, *, start: Result | None = None) -> 
 
 def _run(case: Case, hour: int | None, start: Result | None) -> Result:
     started, period, effort = time.perf_counter(), checked_hour(case, hour), Effort()
-    prepared, proxies = _with_reserve_market(case, period)
+    committed = with_ruc_offers(case, period)
+    prepared, proxies = _with_reserve_market(committed, period)
 
     def clear(remedied: Case) -> Solution:
         interval = Interval(with_operator_actions(remedied), period, start and start.shadow_prices, effort)
@@ -51,19 +54,21 @@ def _run(case: Case, hour: int | None, start: Result | None) -> Result:
     tables |= filter_tables(solution, tables["shadow_prices"], schemes)
     mismatch = abs(tables["shadow_prices"].flow_mw.to_numpy() - tables["shadow_prices"].true_flow_mw.to_numpy())
     timings = {"build_s": effort.build_s, "solve_s": effort.solve_s, "tables_s": time.perf_counter() - cleared}
+    adders = price_adders(committed, period, tables, lambda pricing: _run(pricing, hour, Result(case, {}, tables)))
     summary = summarise(
         case,
         "sced",
         solution.objective,
-        _warnings(case, solution, tables),
+        [*_warnings(case, solution, tables), *adders.warnings],
         hour=hour,
         cutoff_mismatch_mw=float(mismatch.max(initial=0)),
         solves=effort.solves,
         timings=timings | {"highs_s": effort.highs_s, "total_s": time.perf_counter() - started},
         **({"step1_objective": solution.first.step.objective} if solution.first else {}),
+        **adders.summary,
     )
     on_demand = {"shift_factors": cache(partial(sced_shift_factors, solution))}
-    return Result(case, summary, tables, on_demand if has_many_shift_factors(solution) else {})
+    return Result(case, summary, tables | adders.tables, on_demand if has_many_shift_factors(solution) else {})
 
 
 def _with_reserve_market(case: Case, hour: int) -> tuple[Case, dict[str, pd.DataFrame]]:

@@ -1,6 +1,6 @@
 """The tables that describe resources, their offers and Ancillary Services."""
 
-from cases.schema import day_ahead, real_time
+from cases.schema import day_ahead, real_time, reliability
 from cases.schema.columns import BUS, HOUR, OPTIONAL_HOUR, RESOURCE, SERVICE, Table, boolean, number, text
 
 KINDS = (
@@ -30,6 +30,7 @@ RESOURCES = Table("resources", "Generators, storage and controllable loads. Each
     number("discharge_efficiency", "", "Storage: MWh given per MWh drawn", default=1.0, minimum=0.01, maximum=1),
     *real_time.RESOURCE_COLUMNS,
     *day_ahead.RESOURCE_COLUMNS,
+    *reliability.RESOURCE_COLUMNS,
 ), unique=("resource",), required=True)  # fmt: skip
 
 OFFERS = Table("offers", "Points of each resource's offer curve: linear in between, flat beyond its ends. Two points "

@@ -21,7 +21,7 @@ class Hour(Period):
     cap_name = "penalty factor"
 
     def __init__(self, result: Outcome, hour: int) -> None:
-        super().__init__(result, range(1, result.case.hours + 1), hour)
+        super().__init__(result, result.case, range(1, result.case.hours + 1), hour)
         self.units = read_units(self.market)
         self._awards, self._next_awards = Awards(self), Awards(self, hour + 1)
         shape = (result.case.hours, len(self.units))

@@ -52,7 +52,9 @@ class Imbalance:
         """Load that went unserved counts as a sale at System Lambda, as it does in the DAM."""
         day_ahead, real_time = self._tables["day_ahead_system"], self._tables["system"]
         short = [rows.under_generation_mw - rows.over_generation_mw for rows in (day_ahead, real_time)]
-        price = self._mean(real_time.capped_system_lambda).clip(min=self._case.rules["sequence.price_floor"])
+        price = self._mean(real_time.capped_system_lambda + real_time.get("price_adder", 0.0)).clip(
+            min=self._case.rules["sequence.price_floor"]
+        )
         return self._table(["IMBALANCE"], "imbalance", ENERGY, self._hourly(short[0]), self._mean(short[1]), price)
 
     def _bids(self) -> pd.DataFrame | None:
@@ -81,7 +83,8 @@ class Imbalance:
         day_ahead = self._hourly(_spread(awards[0], "hour", self._hours, pairs, "mw"))
         intervals = range(self._starts[0], self._starts[-1] + self._runs)
         real_time = self._mean(_spread(awards[1], "interval", intervals, pairs, "mw"))
-        mcpc = self._mean(_spread(prices, "interval", intervals, pairs[["service"]], "capped_mcpc"))
+        prices = prices.assign(settled=prices.capped_mcpc + prices.get("price_adder", 0.0))
+        mcpc = self._mean(_spread(prices, "interval", intervals, pairs[["service"]], "settled"))
         return self._table(pairs.resource, "resource", pairs.service, day_ahead, real_time, mcpc)
 
     def _hourly(self, values: pd.Series) -> Floats:

@@ -30,6 +30,8 @@ def show_sced(result: "Result") -> None:
     for name, mw in (("UNDER", system.under_generation_mw), ("OVER", system.over_generation_mw)):
         if mw > 1e-6:
             say(f"{name}-GENERATION of {mw:,.2f} MW: the power balance penalty sets System Lambda")
+    if "price_adder" in system:
+        say(f"Reliability deployment price adder {dollars(system.price_adder)}/MWh, on top of every LMP in settlement")
     _show_prices(result.prices)
     _show_constraints(result.shadow_prices)
     if summary["cutoff_mismatch_mw"] >= 0.005:
@@ -37,8 +39,9 @@ def show_sced(result: "Result") -> None:
     _show_filters(result.tables)
     _show_resources(result.dispatch)
     if "as_prices" in result.tables:
+        adder = {"price_adder": "Adder"} if "price_adder" in system else {}
         _show("Ancillary Services", result.as_prices, service="Service", demand_mw="Demand MW", awarded_mw="Awarded MW",
-              mcpc="MCPC", capped_mcpc="Capped")  # fmt: skip
+              mcpc="MCPC", capped_mcpc="Capped", **adder)  # fmt: skip
     if "mitigation" in result.tables:
         _show_steps(result)
 

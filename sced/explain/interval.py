@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cases.derived.ruc_offers import owners_hsl_mw, with_ruc_offers
 from sced.amounts import dollars
 from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
 from sced.clearing.results.outcome import Outcome
@@ -21,12 +22,13 @@ from sced.real_time.storage import sustainable_mw
 class Interval(Period):
     def __init__(self, result: Outcome) -> None:
         hour = result.summary["hour"] or 0
-        super().__init__(result, [hour], hour)
+        super().__init__(result, with_ruc_offers(result.case, hour), [hour], hour)
         network = self.market.network
         self._energised = network.node_energised[network.resource_nodes]
         self._limits = dispatch_limits(self.case, hour, self._energised)
         self._sustainable = sustainable_mw(self.case.resources, self.rules["interval_min"])
         self._resources: list[Any] = list(self.case.resources.itertuples())
+        self._ruc_from_mw = owners_hsl_mw(self.case, hour)
         self._mw, self._awards = self.dispatch.mw.tolist(), Awards(self)
 
     def participants(self) -> list[Position]:
@@ -123,6 +125,9 @@ class Interval(Period):
     def _curve_notes(self, r: int) -> list[Part]:
         (submitted, proxy, mitigated), mw, notes = self._curves[r], self._mw[r], list[Part]()
         at = max(mw - SAME_MW, self._limits.lsl[r] + SAME_MW)
+        if (from_mw := self._ruc_from_mw.get(self._resources[r].resource)) is not None:
+            floor = dollars(self.rules["proxy.ruc_floor"])
+            notes.append(f"RUC committed it, so above {megawatts(from_mw)} its offer is raised to at least {floor}.")
         if submitted is NO_OFFER and proxy != NO_OFFER:
             notes.append("It submitted no offer, so its curve is a proxy.")
         elif abs(submitted.price_at(at) - proxy.price_at(at)) > SAME_PRICE:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cases import Case
 from cases.schema import BASE_CASE
 from networks.arrays import Floats
 from sced.clearing.parts.curves import Curve
@@ -23,9 +24,9 @@ class Period(ABC):
 
     cap_name = "cap"
 
-    def __init__(self, result: Outcome, hours: Sequence[int], hour: int) -> None:
+    def __init__(self, result: Outcome, case: Case, hours: Sequence[int], hour: int) -> None:
         self.result, self.hour, self.number = result, hour, hours.index(hour)
-        self.market = Clearing(result.case, hours)
+        self.market = Clearing(case, hours)
         self.case, self.rules = self.market.case, self.market.rules
         self.system: Any = next(self.rows("system").itertuples())
         self.prices, self.dispatch, self.constraints = map(self.rows, ("prices", "dispatch", "shadow_prices"))

@@ -10,6 +10,7 @@ from sced.amounts import dollars
 from sced.explain.explanation import Part, Section, joined, largest, megawatts
 from sced.explain.period import Period, label
 from sced.explain.positions import DOWN, JOINT_LIMITS, SAME_MW, SAME_PRICE, UP, Position
+from sced.explain.price_adder import price_adder
 
 _TYPES = {"hub": "Hub", "zone": "Load zone", "bus": "Bus", "resource_node": "Resource Node"}
 
@@ -31,7 +32,9 @@ def explain_point(period: Period, point: int) -> Section:
             f"System Lambda is above VOLL, {dollars(period.rules['voll'])}, so prices are capped after the solve: "
             f"this one settles at {dollars(row.capped_lmp)}."
         )
-    return Section(f"{_TYPES[row.type]} {row.settlement_point}: LMP {dollars(row.lmp)}/MWh", parts)
+    return Section(
+        f"{_TYPES[row.type]} {row.settlement_point}: LMP {dollars(row.lmp)}/MWh", parts + price_adder(period)
+    )
 
 
 def pickups(period: Period, name: str, weights: Floats) -> list[Part]:

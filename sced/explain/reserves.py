@@ -12,6 +12,7 @@ from sced.amounts import dollars
 from sced.explain.explanation import Part, Section, joined, largest, megawatts
 from sced.explain.period import Period
 from sced.explain.positions import DOWN, JOINT_LIMITS, SAME_MW, SAME_PRICE, UP, Limit
+from sced.explain.price_adder import price_adder
 
 _FORGONE = "Energy margin given up"
 
@@ -83,7 +84,7 @@ def explain_service(period: Period, service: str) -> Section:
     parts += [*([largest(table, "MW")] if awards else []), _mcpc(period, row, table)]
     if abs(row.get("capped_mcpc", row.mcpc) - row.mcpc) > SAME_PRICE:
         parts.append(f"It is capped after the solve, and settles at {dollars(row.capped_mcpc)}.")
-    return Section(f"Ancillary Service {service}: MCPC {dollars(row.mcpc)}/MW", parts)
+    return Section(f"Ancillary Service {service}: MCPC {dollars(row.mcpc)}/MW", parts + price_adder(period, service))
 
 
 def _mcpc(period: Period, row: Any, awards: pd.DataFrame) -> str:

@@ -9,6 +9,6 @@ from cases.rules import Rules
 
 
 def settlement_point_prices(runs: Sequence[pd.DataFrame], rules: Rules) -> pd.DataFrame:
-    """price = max(floor, Σ capped LMP × the run's share of the Settlement Interval), from each run's `prices`."""
-    mean = np.mean([prices.capped_lmp for prices in runs], axis=0)  # our runs are equally long
+    """price = max(floor, Σ (capped LMP + price adder) × the run's share of the Settlement Interval)"""
+    mean = np.mean([prices.capped_lmp + prices.get("price_adder", 0.0) for prices in runs], axis=0)  # equally long
     return runs[0][["settlement_point", "type"]].assign(price=np.maximum(rules["sequence.price_floor"], mean))

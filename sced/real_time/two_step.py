@@ -1,13 +1,16 @@
 """Two-step SCED (Protocols 6.5.7.3(14)): Reference LMPs on competitive constraints, then mitigated offers on all."""
 
+from math import isnan
 from typing import NamedTuple
 
+from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.limits import Caps
 from sced.clearing.pricing.prices import Prices
 from sced.clearing.pricing.problem import Problem
 from sced.real_time.competitiveness import Competitiveness
 from sced.real_time.mitigation import OfferLimits, mitigated_curves, offer_limits
 from sced.real_time.model import Interval, Step
+from sced.real_time.penalties import under_generation_price
 
 
 class FirstStep(NamedTuple):
@@ -43,7 +46,7 @@ def solve_in_steps(interval: Interval, caps: Caps) -> Solution:
     if not competitiveness.needs_two_steps:
         return Solution(interval, caps, interval.solve(interval.curves, caps))
     while True:
-        first = interval.solve(interval.curves, competitiveness.first_step_caps(caps))
+        first = interval.solve(_first_step_curves(interval), competitiveness.first_step_caps(caps))
         if competitiveness.test(first, caps):
             continue
         limits = offer_limits(interval.case, first.lmp, competitiveness.mitigate)
@@ -51,3 +54,14 @@ def solve_in_steps(interval: Interval, caps: Caps) -> Solution:
         second = first if competitiveness.all_competitive and curves == first.curves else interval.solve(curves, caps)
         if not competitiveness.test(second, caps):
             return Solution(interval, caps, second, FirstStep(first, competitiveness, limits))
+
+
+def _first_step_curves(interval: Interval) -> list[Curve]:
+    """Output above `step1_penalty_from_mw` is at the power balance penalty, so that it lowers no Reference LMP."""
+    curves, penalty = list(interval.curves), under_generation_price(interval.case.rules)
+    for r, from_mw in enumerate(interval.case.resources.step1_penalty_from_mw.tolist()):
+        if not isnan(from_mw):
+            below = [point for point in zip(*curves[r], strict=True) if point[0] < from_mw]
+            last_price = curves[r].price_at(from_mw)
+            curves[r] = Curve.through([*below, (from_mw, last_price), (from_mw, max(penalty, last_price))])
+    return curves

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from cases import Case
 from cases.case import derive
 from cases.clock import INTERVALS_PER_HOUR, USUAL_HOURS
+from cases.derived.deployments import with_deployments_at
 from cases.hourly import hourly_status, limits_mw, load_mw
 from networks.arrays import Bools, Floats
 from sced.sequence.days import in_hours
@@ -48,7 +49,7 @@ class Actuals:
             for column, mw in (("lsl_mw", self._lsl), ("hsl_mw", self._hsl))
         )
         case, status = self._with_outages(interval)
-        return Conditions(case, load, np.minimum(lsl, hsl), hsl, status, output_mw)
+        return Conditions(with_deployments_at(case, interval), load, np.minimum(lsl, hsl), hsl, status, output_mw)
 
     def _open(self, hour: int) -> None:
         """Read this hour's data and, for lines, that of the hours on either side."""

@@ -9,6 +9,7 @@ import pandas as pd
 from cases import Case, Fault, InputError
 from cases.case import derive, warned
 from cases.clock import INTERVALS_PER_HOUR, UNDATED, hours_in, rows_by_the_clock
+from cases.derived.deployments import STANDING
 from cases.files.limits import MAX_HOURS
 from cases.schema import ALL_HOURS, TABLES
 from sced.sequence.timeline import operating_days
@@ -44,10 +45,13 @@ def _repeated(case: Case, days: int) -> Case:
     lengths = [hours_in((case.date or UNDATED) + datetime.timedelta(days=day)) for day in range(days)]
     starts = list(zip(np.cumsum([0, *lengths[:-1]]).tolist(), lengths, strict=True))
     timed = {name: rows for name, rows in case.tables.items() if {"hour", "interval", "first_interval"} & set(rows)}
+    standing = case.deployments.query(STANDING)  # these are not recalled at midnight and deployed again
+    timed["deployments"] = case.deployments.drop(standing.index)
     tables = {
         name: pd.concat([_later(rows_by_the_clock(rows, case.hours, n), at, n) for at, n in starts], ignore_index=True)
         for name, rows in timed.items()
     }
+    tables["deployments"] = pd.concat([standing, tables["deployments"]], ignore_index=True)
     return dataclasses.replace(derive(case, **tables), hours=sum(lengths))
 
 

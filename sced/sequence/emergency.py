@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case
+from cases.derived.ruc_offers import with_ruc_offers
 from cases.hourly import load_mw
 from networks.arrays import Floats
 from sced.clearing.parts.reuse import network_of
@@ -21,6 +22,7 @@ def held_tables(case: Case, hour: int, last: Tables, measure: str, failed: Resul
 
     A held Base Point moves only where its resource's limits have left it behind.
     """
+    case = with_ruc_offers(case, hour)
     network, resources = network_of(case), case.resources
     load = load_mw(case, [hour])[0] * network.grid.energised
     limits = dispatch_limits(

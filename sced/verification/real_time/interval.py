@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cases import Case, Fault, InputError
 from cases.case import expect_case
 from cases.derived.operator_actions import with_operator_actions
+from cases.derived.ruc_offers import with_ruc_offers
 from cases.rules import Rules
 from sced.clearing.results.reported import Reported
 from sced.verification.real_time.awards import Position
@@ -15,11 +15,13 @@ from sced.verification.real_time.capping import check_capped_prices
 from sced.verification.real_time.fleet import Unit, fleet
 from sced.verification.real_time.network import ScedLimits
 from sced.verification.real_time.offers import first_step_curves, mitigated_curves, with_reserve_market
+from sced.verification.real_time.price_adder import check_price_adders
 from sced.verification.shared.balance import check_balance
 from sced.verification.shared.choices import Choices
 from sced.verification.shared.corrections import name_corrections
 from sced.verification.shared.curves import Curve
 from sced.verification.shared.grid import Contingencies, Grid
+from sced.verification.shared.prefixed import Prefixed
 from sced.verification.shared.prices import Points, check_dispatch_prices, check_prices, check_shift_factors
 from sced.verification.shared.proof import DOLLARS, Floats, Proof
 from sced.verification.shared.remedial import check_schemes_fire, with_reported_schemes
@@ -27,22 +29,6 @@ from sced.verification.shared.reserves import Reserves
 from sced.verification.shared.rows import by_hour
 from sced.verification.shared.security import Security
 from sced.verification.shared.shadow_prices import check_network
-
-
-class _FirstStep(Reported):
-    """Step 1's tables and objective, under the names of the last step's."""
-
-    def __init__(self, whole: Reported) -> None:
-        self._whole, self.summary = whole, whole.summary
-
-    def has(self, name: str) -> bool:
-        return self._whole.has(f"step1_{name}")
-
-    def table(self, name: str, *columns: str, **more: str) -> pd.DataFrame:
-        return self._whole.table(f"step1_{name}", *columns, **more)
-
-    def number(self, key: str) -> float:
-        return self._whole.number(f"step1_{key}")
 
 
 def verify(case: Case, result: Any, hour: int | None = None) -> Proof:
@@ -56,6 +42,15 @@ def verify(case: Case, result: Any, hour: int | None = None) -> Proof:
 def _prove(case: Case, reported: Reported, hour: int | None) -> Proof:
     proof = Proof()
     hour = _hour(case, reported.summary.get("hour") if hour is None else hour)
+    case = with_ruc_offers(case, hour)
+    proof = _prove_run(case, reported, hour)
+    if case.rules["price_adder.enabled"] and proof.ok:
+        check_price_adders(proof, reported, case, hour, _prove_run)
+    return proof
+
+
+def _prove_run(case: Case, reported: Reported, hour: int) -> Proof:
+    proof = Proof()
     cleared = with_operator_actions(with_reported_schemes(proof, reported, case))
     grid = Grid(with_reserve_market(proof, reported, cleared, hour), [hour])
     units = fleet(grid)
@@ -88,15 +83,28 @@ def _check_first_step(
     proof: Proof, reported: Reported, grid: Grid, units: list[Unit], curves: list[Curve]
 ) -> Floats | None:
     """The same proof on the competitive constraints alone. Returns the Reference LMPs."""
-    step, first, limits = _FirstStep(reported), Proof(), ScedLimits(proof, reported, grid)
+    step, first, limits = Prefixed(reported, "step1_"), Proof(), ScedLimits(proof, reported, grid)
     if not step.has("dispatch"):
         proof.faults.append("the case calls for two steps, but the result has no step1_dispatch.csv")
         return None
     limits.leave_out_non_competitive(proof, reported)
+    penalty = _penalty(grid.case.rules).prices[-1]
+    curves = [
+        _penalised(curve, unit.row.step1_penalty_from_mw, penalty) for unit, curve in zip(units, curves, strict=True)
+    ]
     reference_lmp = _check_step(first, step, grid, units, curves, limits)
     proof.faults += [f"step 1: {fault}" for fault in first.faults]
     proof.checked.append("step 1, on the competitive constraints, in the same way as step 2")
     return reference_lmp
+
+
+def _penalised(curve: Curve, from_mw: float, penalty: float) -> Curve:
+    """The curve up to `from_mw`, if that is given, and the penalty beyond."""
+    if np.isnan(from_mw):
+        return curve
+    below = [(mw, price) for mw, price in zip(curve.mw, curve.prices, strict=True) if mw < from_mw]
+    last_price = curve.price(from_mw - 1e-9)
+    return Curve([*below, (from_mw, last_price), (from_mw, max(penalty, last_price))])
 
 
 def _check_step(
