@@ -5,7 +5,8 @@ import datetime
 from pathlib import Path
 
 from cases.case import Case
-from cases.importers import con, contab, matpower, pglib_uc, powerworld, psse, rts_gmlc, ucjl
+from cases.importers import con, contab, matpower, pglib_uc, powerworld, rts_gmlc, ucjl
+from cases.importers.psse import network as psse
 from cases.importers.source import Source
 
 # To add a format, add its reader. It gives None for a source that is not its own.

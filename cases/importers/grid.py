@@ -31,10 +31,13 @@ def grid_case(
     buses = buses.assign(load_mw=buses.load_mw.mask(buses.isolated, 0.0)).drop(columns="isolated")
     resources = _bounded(source, resources, buses.load_mw.abs().sum())
     resources["status"] = resources.status.mask(resources.bus.isin(isolated), "out")
+    resources = _usable_when_out(source, resources)
     resources, offers = _priced(source, resources)
     if len(dc_lines):
         resources = pd.concat([resources, fixed_transfers(source, _cut_off(dc_lines, isolated))], ignore_index=True)
-    branches = _rated(_cut_off(branches, isolated))
+    looped = branches.from_bus == branches.to_bus
+    source.warn("branches from a bus to itself are left out", branches.branch[looped])
+    branches = _rated(_cut_off(branches[~looped], isolated))
     return source.case({"buses": buses, "branches": branches, "resources": resources, "offers": offers})
 
 
@@ -54,7 +57,9 @@ def _cut_off(lines: pd.DataFrame, isolated: pd.Series) -> pd.DataFrame:
 
 
 def _rated(branches: pd.DataFrame) -> pd.DataFrame:
-    normal, b, c = (branches[name].replace([0, np.inf], np.nan) for name in ("normal_mw", "rate_b", "rate_c"))
+    """0 is no limit. So is a negative rating on an open branch, where it cannot matter."""
+    ratings = branches[["normal_mw", "rate_b", "rate_c"]].astype(float).replace([0, np.inf], np.nan)
+    normal, b, c = (rating.mask((rating < 0) & ~branches.in_service) for _, rating in ratings.items())
     rated = branches.assign(normal_mw=normal, emergency_mw=b.fillna(c), tap=branches.tap.replace(0, 1.0))
     return rated.drop(columns=["rate_b", "rate_c"])
 
@@ -65,6 +70,15 @@ def _bounded(source: Source, resources: pd.DataFrame, load_mw: float) -> pd.Data
     return resources.assign(
         lsl_mw=resources.lsl_mw.replace(-np.inf, -load_mw), hsl_mw=resources.hsl_mw.replace(np.inf, load_mw)
     )
+
+
+def _usable_when_out(source: Source, resources: pd.DataFrame) -> pd.DataFrame:
+    """The limits of a unit that is out of service cannot affect the answer, so they refuse nothing."""
+    crossed = (resources.status == "out") & (resources.lsl_mw > resources.hsl_mw)
+    source.warn(
+        "units out of service have a least output above their greatest, and it is lowered", resources.resource[crossed]
+    )
+    return resources.assign(lsl_mw=resources.lsl_mw.mask(crossed, resources.hsl_mw))
 
 
 def _priced(source: Source, resources: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

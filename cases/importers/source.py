@@ -28,6 +28,13 @@ class Source:
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of_bytes(cls, name: str, data: bytes) -> "Source":
+        """A file that is not on disk, such as a member of a zip."""
+        source = cls(Path(name))
+        source.data = data
+        return source
+
     @cached_property
     def data(self) -> bytes:
         return read_bytes(self.path) if self.path.is_file() else b""
