@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 import pytest
-from import_samples import AUX, GENERATOR, RAW, TO_STATUS
+from import_samples import AUX, RAW
 from support import SHARED, needs_shared
 
 from cases import InputError, importers
