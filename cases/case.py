@@ -21,7 +21,8 @@ from cases.files.rows import Rows
 from cases.files.values import to_name
 from cases.rules import Rules, check_settings, default_rules, load_rules, rule_conflicts, sift_settings
 from cases.schema import TABLES
-from cases.schema.frames import empty
+from cases.schema.frames import conform, empty
+from cases.schema.network import DC_ENDS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,7 +135,18 @@ def checked(
     if faults:
         raise InputError(faults)
     warnings = [warning for name in (tables if heed is None else heed) for warning in tables[name].warnings]
-    return warned(dataclasses.replace(case, _tables={name: rows.frame() for name, rows in tables.items()}), *warnings)
+    frames = {name: rows.frame() for name, rows in tables.items()}
+    if len(frames.get("dc_lines", ())):
+        frames["resources"] = _with_dc_ends(frames.get("resources", empty("resources")), frames["dc_lines"])
+    return warned(dataclasses.replace(case, _tables=frames), *warnings)
+
+
+def _with_dc_ends(resources: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
+    """Each end is a resource with no range of its own: it gives the line's MW a name, a node and a price."""
+    ends = pd.concat(pd.DataFrame({"resource": lines.dc_line + end, "bus": lines[bus]}) for end, bus in DC_ENDS.items())
+    new = ends[~ends.resource.isin(resources.resource)].assign(hsl_mw=0.0, agc=False, must_run=True, fuel="DC line")
+    rows = pd.concat([resources, conform("resources", new)], ignore_index=True)
+    return conform("resources", rows.assign(bus=rows.resource.map(ends.set_index("resource").bus).fillna(rows.bus)))
 
 
 def edited(case: Case, edits: list[Edit]) -> Case:

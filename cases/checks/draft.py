@@ -14,6 +14,7 @@ from cases.files.sheets import sheet_of_frame
 from cases.files.typed import typed_rows
 from cases.rules import Rules
 from cases.schema import TABLES
+from cases.schema.network import DC_ENDS
 
 _WHOLE_NUMBER = re.compile(r"([1-9]\d*|[1-9]\d{0,2}(?:,\d{3})+|0)(?:[.,]00?)?")
 
@@ -39,10 +40,17 @@ class Tables:
     def names(self, of: str) -> list[str]:
         """The identifiers of a table, or all `settlement_points`, or all `services`."""
         if of == "settlement_points":
-            return [*self.names("resources"), *self.names("buses"), *self["buses"]["zone"], *self["buses"]["hub"]]
+            groups = [*self["buses"]["zone"], *self["buses"]["hub"], *self.names("point_weights")]
+            return [*self.names("resources"), *self.names("buses"), *groups]
+        if of == "resources":
+            return [*self["resources"]["resource"].tolist(), *self.dc_ends()]
         if of == "services":
             return [*(key.partition(".")[0] for key in self.rules.section("services")), *self.names("as_services")]
         return self[of][TABLES[of].identifier].tolist()
+
+    def dc_ends(self) -> list[str]:
+        """The resources that the case adds for the ends of its DC lines."""
+        return [line + end for line in self.names("dc_lines") for end in DC_ENDS]
 
     def require_known(self, rows: Rows, column: str, of: str, among: Mask | bool = True) -> None:
         """Each name in a column, unless it is blank, must be one of `of`."""

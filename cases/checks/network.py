@@ -6,12 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.checks.draft import Tables
+from cases.errors import name_some, suggest
 from cases.files.rows import Mask, Rows, positions
 from cases.files.values import each
-from cases.schema import BASE_CASE
+from cases.schema import ALL_HOURS, BASE_CASE
 
 _TOTALS = re.compile(r"(grand )?(totals?|sum)\b", re.IGNORECASE)
-_ELEMENTS = {"branches": ("branch", "close_branch"), "resources": ("resource",), "buses": ("load", "bus")}
+_ELEMENTS = {
+    "branches": ("branch", "close_branch"),
+    "resources": ("resource",),
+    "buses": ("load", "bus"),
+    "dc_lines": ("dc_line",),
+}
 
 
 def buses_have_no_row_of_totals(tables: Tables) -> None:
@@ -37,6 +43,57 @@ def zones_and_hubs_have_one_spelling(tables: Tables) -> None:
 def branches_join_two_buses(tables: Tables) -> None:
     rows = tables["branches"]
     rows.flag(rows["from_bus"] == rows["to_bus"], "to_bus", "the branch starts at this bus too; it must join two")
+
+
+def dc_lines_have_a_range(tables: Tables) -> None:
+    lines = tables["dc_lines"]
+    lines.flag(lines["from_bus"] == lines["to_bus"], "to_bus", "the line starts at this bus too; it must join two")
+    for rows in (lines, tables["hourly_dc_lines"]):
+        rows.flag(rows["min_mw"] > rows["max_mw"], "min_mw", "must not be above max_mw")
+    if (gaining := (lines["min_mw"] < 0) & (lines["loss_share"] > 0)).any():
+        lines.warnings.append(
+            f"{lines.file}: as in MATPOWER, loss_share is a gain when the flow is negative; for a loss either way, "
+            f"give a line for each direction: {name_some(lines['dc_line'][gaining])}"
+        )
+
+
+def dc_ends_have_no_range_of_their_own(tables: Tables) -> None:
+    if not (ends := tables.dc_ends()):
+        return
+    cause = "this is an end of a DC line; leave it at 0, and give the line's limits in dc_lines or hourly_dc_lines"
+    for rows in (tables["resources"], tables["availability"], tables["interval_availability"]):
+        for column in ("lsl_mw", "hsl_mw"):
+            rows.flag((positions(rows["resource"], ends) >= 0) & (abs(rows[column]) > 0), column, cause)
+    rows = tables["contingencies"]
+    runs_back = (positions(rows["element"], ends) >= 0) & (rows["run_back_mw"] != 0)
+    rows.flag(runs_back, "run_back_mw", "a DC line is blocked whole; leave it blank")
+
+
+def points_have_members(tables: Tables) -> None:
+    rows, buses = tables["point_weights"], tables["buses"]
+    if not len(rows):
+        return
+    name, is_hub, of_hubs = rows["settlement_point"], rows["type"] == "hub", rows["hub"] != ""
+    rows.flag(of_hubs == (rows["bus"] != ""), "bus", "give either a bus or a hub")
+    rows.flag(of_hubs & ~is_hub, "hub", "only a hub is made of hubs")
+    rows.flag((rows["hub_bus"] != "") & (of_hubs | ~is_hub), "hub_bus", "only the buses of a hub form Hub Buses")
+    first = rows.first_alike("settlement_point")
+    rows.flag(rows["type"] != rows["type"][first], "type", "an earlier row gives this point another type")
+    hubs_of_buses = sorted({*buses["hub"], *name[is_hub]} - {*name[of_hubs], ""})
+    unknown = of_hubs & (positions(rows["hub"], hubs_of_buses) < 0)
+    rows.flag(unknown, "hub", lambda at: f"no hub of buses has this name{suggest(rows['hub'][at], hubs_of_buses)}")
+
+    in_hour = rows.first_alike("settlement_point", "hour")
+    blank = np.isnan(rows["weight"])
+    mixed = (rows["type"] == "zone") & (blank != blank[in_hour])
+    rows.flag(mixed, "weight", "give a weight to every bus of this zone, or to none")
+    weighs = np.bincount(in_hour, blank | (rows["weight"] > 0))[in_hour] > 0
+    rows.flag(~weighs, "weight", "all of this point's weights are 0")
+
+    hours_given = np.bincount(first, in_hour == np.arange(len(rows)))[first]
+    standing = [*name[rows["hour"] == ALL_HOURS], *buses["zone"], *buses["hub"]]
+    gaps = (positions(name, standing) < 0) & (hours_given < tables.hours) & (first == np.arange(len(rows)))
+    rows.flag(gaps, "hour", "this point has no rows for some hours; add them, or rows with a blank hour")
 
 
 def contingencies_name_elements(tables: Tables) -> None:
@@ -112,6 +169,9 @@ CHECKS = (
     buses_have_no_row_of_totals,
     zones_and_hubs_have_one_spelling,
     branches_join_two_buses,
+    dc_lines_have_a_range,
+    dc_ends_have_no_range_of_their_own,
+    points_have_members,
     contingencies_name_elements,
     outages_name_elements,
     constraints_have_one_flow,

@@ -48,7 +48,8 @@ class Container:
             else:
                 unused.append(name)
         for name in list(unused):
-            meant = [] if table_named(name) else near(spelling(_TABLE_SUFFIX.sub("", name)), _TABLE_NAMES, 0.8)
+            word = spelling(_TABLE_SUFFIX.sub("", name))
+            meant = [] if table_named(name) or word == "lines" else near(word, _TABLE_NAMES, 0.8)  # not `dc_lines`
             if meant and _TABLE_NAMES[meant[0]] not in self.tables:
                 cause = f"there is no such table; rename it {_TABLE_NAMES[meant[0]]}, or move it out of the case"
                 self.faults.append(Fault(cause, self.place(name)))

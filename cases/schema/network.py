@@ -1,9 +1,10 @@
 """The tables that describe the grid and what it is secured against."""
 
-from cases.schema.columns import BUS, HOUR, Table, boolean, number, text
+from cases.schema.columns import BUS, HOUR, OPTIONAL_HOUR, Table, boolean, number, text
 
 BASE_CASE = "BASE CASE"
 DIRECTIONS = ("forward", "reverse")
+DC_ENDS = {"_FROM": "from_bus", "_TO": "to_bus"}  # what follows a DC line's name in the name of each end
 
 BUSES = Table("buses", "Electrical buses. Each is a Settlement Point, as is each zone and hub", "bus", (
     text("bus", "Its identifier", required=True),
@@ -30,12 +31,64 @@ BRANCHES = Table("branches", "Lines, transformers and breakers. A case without a
     boolean("in_service", "Closed in the base case", True),
 ), unique=("branch",))  # fmt: skip
 
+BRANCH_OF_THE_TIME = (
+    text("branch", "A branch", required=True, refers_to="branches"),
+    number("normal_mw", "MW", "Rating in the base case; 0 for unmonitored", if_blank="unchanged", minimum=0),
+    number("emergency_mw", "MW", "Rating after a contingency; 0 for normal_mw", if_blank="unchanged", minimum=0),
+    text("status", "`in` service or `out`", if_blank="unchanged", choices=("in", "out")),
+)
+LIMIT_OF_THE_TIME = (
+    text("constraint", "A listed constraint", required=True, refers_to="constraints"),
+    number("limit_mw", "MW", "Its limit", required=True),
+)
+
+HOURLY_BRANCHES = Table("hourly_branches", "A branch's ratings and status by hour", "branch", (
+    HOUR, *BRANCH_OF_THE_TIME,
+), unique=("hour", "branch"))  # fmt: skip
+
+HOURLY_CONSTRAINTS = Table("hourly_constraints", "A listed constraint's limit by hour", "constraint", (
+    HOUR, *LIMIT_OF_THE_TIME,
+), unique=("hour", "constraint"))  # fmt: skip
+
+DC_LINES = Table("dc_lines", "DC lines, dispatched between their limits. Each end is a Resource Node, `<dc_line>_FROM` "
+                 "and `<dc_line>_TO`, and the case adds both to `resources`", "dc_line", (
+    text("dc_line", "Its identifier", required=True),
+    text("from_bus", "Where the MW are sent", required=True, refers_to="buses"),
+    text("to_bus", "Where they are received, less the losses", required=True, refers_to="buses"),
+    number("min_mw", "MW", "The least that it sends; negative for a flow the other way", required=True),
+    number("max_mw", "MW", "The most that it sends; min_mw for a fixed schedule", required=True),
+    number("loss_mw", "MW", "Its loss whatever it sends", default=0.0, minimum=0),
+    number("loss_share", "", "Its further loss, as a share of what it sends", default=0.0, minimum=0, maximum=1),
+    boolean("in_service", "Whether it can carry anything", True),
+), unique=("dc_line",))  # fmt: skip
+
+HOURLY_DC_LINES = Table("hourly_dc_lines", "A DC line's limits or schedule by hour", "dc_line", (
+    HOUR,
+    text("dc_line", "A DC line", required=True, refers_to="dc_lines"),
+    number("min_mw", "MW", "The least that it sends in that hour", required=True),
+    number("max_mw", "MW", "The most that it sends in that hour", required=True),
+), unique=("hour", "dc_line"))  # fmt: skip
+
+POINT_WEIGHTS = Table("point_weights", "Settlement Points as weighted means. A point's rows replace the buses that the "
+                      "`zone` or `hub` column gives it", "settlement_point", (
+    text("settlement_point", "Its name", required=True),
+    text("type", "A `logical_node` with the name of a resource or a train is also where that injects",
+         required=True, choices=("hub", "zone", "logical_node")),
+    text("bus", "One of its buses", if_blank="give a hub", refers_to="buses"),
+    text("hub", "For a hub of hubs, such as `HB_HUBAVG`: one of its hubs", if_blank="give a bus"),
+    text("hub_bus", "In a hub, the buses with one label are one Hub Bus, which has the weight 1"),
+    number("weight", "", "Its weight in the point, or in its Hub Bus; any scale",
+           if_blank="in a zone the bus's load, else 1", minimum=0),
+    OPTIONAL_HOUR,
+), unique=("settlement_point", "bus", "hub", "hub_bus", "hour"))  # fmt: skip
+
 CONTINGENCIES = Table("contingencies", "Outages to secure against. Rows with one name happen together", "contingency", (
     text("contingency", "Its name", required=True),
     text("type", "`branch` opens a branch and `close_branch` closes one; `resource` trips a resource; `load` trips "
-         "what is bought or sold at a bus, but not its resources; `bus` takes a whole bus out with its branches",
-         required=True, choices=("branch", "close_branch", "resource", "load", "bus")),
-    text("element", "The branch, resource or bus", required=True),
+         "what is bought or sold at a bus, but not its resources; `bus` takes a whole bus out with its branches; "
+         "`dc_line` blocks a DC line",
+         required=True, choices=("branch", "close_branch", "resource", "load", "bus", "dc_line")),
+    text("element", "The branch, resource, bus or DC line", required=True),
     number("run_back_mw", "MW", "The output that a `resource` is left with", default=0.0),
 ))  # fmt: skip
 
@@ -75,4 +128,7 @@ LOADS = Table("loads", "Load by hour. A bus with no row for an hour keeps its `l
     number("load_mw", "MW", "Fixed load in that hour", required=True),
 ), unique=("hour", "bus"))  # fmt: skip
 
-TABLES = (BUSES, BRANCHES, CONTINGENCIES, CONSTRAINTS, SHIFT_FACTORS, INTERFACES, CAPS, LOADS)
+TABLES = (
+    BUSES, BRANCHES, HOURLY_BRANCHES, DC_LINES, HOURLY_DC_LINES, POINT_WEIGHTS, CONTINGENCIES, CONSTRAINTS,
+    HOURLY_CONSTRAINTS, SHIFT_FACTORS, INTERFACES, CAPS, LOADS,
+)  # fmt: skip
