@@ -141,7 +141,7 @@ def _with_row(rows: pd.DataFrame, edit: Edit) -> pd.DataFrame:
 def _new_cells(old: pd.Series, edit: Edit) -> Any:
     place: dict[str, Any] = {"file": edit.table, "identifier": edit.name, "column": edit.column}
     if edit.operator:
-        number = to_number(edit.value, percent=edit.operator == "*")
+        number = to_number(edit.value, whole=1 if edit.operator == "*" else None)
         old_numbers = pd.to_numeric(old, errors="coerce").to_numpy(dtype=float)
         if np.isnan(number) or np.isnan(old_numbers).all():
             raise InputError(Fault(f"{edit.operator}= needs a number on each side", **place, value=edit.value))

@@ -175,7 +175,11 @@ def _list(items: Any, default: tuple[Any, ...], allowed: Mapping[str, Any]) -> t
 
 
 def _number(word: str, default: float, allowed: Mapping[str, Any]) -> float:
-    number, least = to_number(word), allowed.get("minimum", -math.inf if default < 0 else 0)
+    is_share = isinstance(default, float) and 0 <= default <= 2  # so that 110% is 1.1
+    number, least = (
+        to_number(word, whole=1 if is_share else None),
+        allowed.get("minimum", -math.inf if default < 0 else 0),
+    )
     if not abs(number) <= MAX_NUMBER:
         raise ValueError(f"must be a number, with a decimal point if any, and no larger than {MAX_NUMBER:g}")
     if number < least:

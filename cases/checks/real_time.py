@@ -58,6 +58,8 @@ def holds_have_a_percentage(tables: Tables) -> None:
     rows.flag(
         ~holds & rows.sound("action") & (rows["percent"] > 0), "percent", "only `hold` takes one; add a row for it"
     )
+    if (rows["percent"] < 2).any():
+        rows.warnings.append(f"{rows.file}: a percent of 1 holds a constraint to a hundredth of its limit, not to all")
 
 
 CHECKS = (telemetry_fits_together, schemes_act_on_elements, operator_actions_name_constraints, holds_have_a_percentage)

@@ -12,11 +12,17 @@ from cases.files.sheets import Sheet
 _SLASH_DATE = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})(?:[ T].*)?", re.ASCII)
 
 
-def date_doubts(sheet: Sheet, headers: Collection[str]) -> list[str]:
-    """A warning for each of these columns whose dates could have the day first, if the file has European habits."""
+def date_doubts(sheet: Sheet, headers: Collection[str], by_hand: bool = False) -> list[str]:
+    """A warning for each of these columns whose dates could have the day first.
+
+    ERCOT writes the month first, so a table that is not made `by_hand` is doubted only if it has European habits.
+    """
     columns = zip(sheet.headers, sheet.columns, strict=True)
-    dates = {header: date for header, cells in columns if header in headers and (date := _either_way(cells))}
-    if not dates or not _is_european(sheet):
+    found = {header: _slash_dates(cells) for header, cells in columns if header in headers}
+    if any(max(int(date[1]), int(date[2])) > 12 for dates in found.values() for date in dates):
+        return []  # this one shows the order
+    dates = {header: date for header in found for date in reversed(found[header]) if int(date[1]) != int(date[2])}
+    if not dates or not (by_hand or _is_european(sheet)):
         return []
     return [
         f"{sheet.file}: {date[1]}/{date[2]}/{date[3]} in column {header} is ambiguous, and is read with the month "
@@ -25,14 +31,9 @@ def date_doubts(sheet: Sheet, headers: Collection[str]) -> list[str]:
     ]
 
 
-def _either_way(cells: NDArray) -> re.Match[str] | None:
-    """A date that would be another with the day first, unless some date in the column shows the order."""
-    if "/" not in values.text_of(cells):
-        return None
-    dates = [date for cell in pd.unique(cells) if (date := _SLASH_DATE.fullmatch(str(cell)))]
-    if any(max(int(date[1]), int(date[2])) > 12 for date in dates):
-        return None
-    return next((date for date in dates if int(date[1]) != int(date[2])), None)
+def _slash_dates(cells: NDArray) -> list[re.Match[str]]:
+    distinct = pd.unique(cells) if "/" in values.text_of(cells) else ()
+    return [date for date in map(_SLASH_DATE.fullmatch, map(str, distinct)) if date]
 
 
 def _is_european(sheet: Sheet) -> bool:

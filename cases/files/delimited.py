@@ -107,6 +107,8 @@ def _cut_off(data: bytes, sheet: Sheet) -> list[Fault]:
     lines = data[-MAX_LINE_BYTES // 10 :].splitlines()
     if data.endswith((b"\n", b"\r")) or not len(sheet.rows) or len(lines) < 2 or b'"' in lines[-1] + lines[-2]:
         return []
+    if lines[-1].startswith((b"```", b"~~~")):
+        return []
     before, last = (line.decode(errors="ignore").split(sheet.separator) for line in lines[-2:])
     if len(last) >= min(len(before), len(sheet.headers)) or not "".join(last).strip():
         return []

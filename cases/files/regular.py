@@ -21,6 +21,8 @@ def read_regular(data: bytes, table: Table) -> pd.DataFrame | None:
         return None
     types = {spelling(column.name): column.type for column in table.columns}
     used = {at: types[spelling(header)] for at, header in enumerate(headers) if spelling(header) in types}
+    if len(used) < len(headers) and not table.is_excerpt:
+        return None  # the other columns must be named
     numbers = [at for at, kind in used.items() if kind == "number"]
     try:
         cells = pd.read_csv(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain, islice, zip_longest
 from statistics import median_low
@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 
 from cases.errors import Fault, InputError
 from cases.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_count
+from cases.files.values import text_of
 
 HEAD_ROWS = 50
 MOST_FAULTS_OF_A_KIND = 50
 _CELLS_AT_ONCE = 20_000
 _MOST_SHARED = 100_000
+_FENCE, _RULE = re.compile(r"(`{3,}|~{3,}) ?\w*"), re.compile(r"[-:| ]*---[-:| ]*")
 
 Block = Sequence[Sequence[Any]]  # some rows of a table, column by column
 
@@ -85,7 +87,21 @@ def gather(
     if len(kept) < len(columns[0]):
         kept = np.flatnonzero(np.any([column != "" for column in columns], axis=0))
         columns = [column[kept] for column in columns]
-    return Sheet(file, headers, columns, at + 2 + kept, separator, faults=faults)
+    return _without_markdown(Sheet(file, headers, columns, at + 2 + kept, separator, faults=faults))
+
+
+def _without_markdown(sheet: Sheet) -> Sheet:
+    """A table that was copied from a chat or a web page may end in a code fence, and have a rule below its header."""
+    first_column = text_of(sheet.columns[0])
+    if not any(mark in first_column for mark in ("```", "~~~", "---")):
+        return sheet
+    lines = np.array(["".join(map(str, row)) for row in zip(*sheet.columns, strict=True)], dtype=object)
+    is_fence, is_rule = (np.array([bool(form.fullmatch(line)) for line in lines]) for form in (_FENCE, _RULE))
+    kept = ~is_fence & ~is_rule
+    if (below := np.flatnonzero(kept & (np.cumsum(is_fence) > 0))).size:
+        cause = "this stands below a code fence; remove the fence, and any text that is not part of the table"
+        raise InputError(Fault(cause, sheet.file, int(sheet.rows[below[0]]), lines[below[0]]))
+    return replace(sheet, columns=[column[kept] for column in sheet.columns], rows=sheet.rows[kept])
 
 
 def sheet_of_frame(name: str, rows: Any) -> Sheet:

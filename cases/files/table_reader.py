@@ -8,9 +8,10 @@ import pandas as pd
 
 from cases.errors import Fault, InputError, name_some
 from cases.files.delimited import read_csv
+from cases.files.headers import named_columns
 from cases.files.limits import gunzip, is_zip, read_bytes, read_zip
 from cases.files.sheets import Sheet, spelling
-from cases.files.typed import named_columns, typed_rows
+from cases.files.typed import typed_rows
 from cases.files.values import to_names
 from cases.files.workbook import Workbook, is_workbook
 from cases.schema import Table

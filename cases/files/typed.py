@@ -1,38 +1,27 @@
 """From a sheet to a table's typed columns, with every check that one column or one key needs."""
 
-from collections.abc import Iterator
-from functools import cache
-
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.errors import Fault, near, suggest
+from cases.errors import suggest
 from cases.files import values
 from cases.files.date_order import date_doubts
+from cases.files.headers import column_spellings, match_headers
 from cases.files.rows import Mask, Rows
 from cases.files.sheets import Sheet, spelling
 from cases.schema import Column, Table
 from cases.schema.frames import filled
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+_HUNDRED_PERCENT = {"": 1, "p.u.": 1, "%": 100}  # by the unit of the column; in any other, a percentage is a slip
 _SPREADSHEET_ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#N/A")
-
-# How other programs begin the names of the optional columns whose absence changes a price the most.
-_SYNONYMS = {
-    "normal_mw": ("rating", "ratea", "limit", "capacity", "thermal", "snom", "mva"),
-    "emergency_mw": ("rateb", "ratec"),
-    "load_mw": ("demand", "pd", "mw"),
-    "lsl_mw": ("pmin", "minmw", "minimum"),
-    "in_service": ("status", "closed"),
-    "ramp_down_mw_per_min": ("rampdown", "rampdn", "rampratedown", "downramp"),
-    "ramp_up_mw_per_min": ("ramp", "upramp", "maxramp"),
-}
 
 
 def typed_rows(sheet: Sheet, table: Table, may_warn: bool = True) -> Rows:
     rows = Rows(table, sheet.file, sheet.rows, faults=list(sheet.faults), warnings=list(sheet.warnings))
-    _match_headers(rows, sheet)
-    rows.warnings += date_doubts(sheet, [header for header in sheet.headers if spelling(header) in _spellings(table)])
+    match_headers(rows, sheet)
+    ours = [header for header in sheet.headers if spelling(header) in column_spellings(table)]
+    rows.warnings += date_doubts(sheet, ours, by_hand=not table.is_excerpt and not sheet.from_python)
     mark = _decimal_mark(rows, sheet.separator, may_warn)
     for column in table.columns:
         if column.name in rows.cells:
@@ -42,66 +31,6 @@ def typed_rows(sheet: Sheet, table: Table, may_warn: bool = True) -> Rows:
     if table.unique and rows.usable and len(rows) > 1:
         rows.flag_repeats(table.unique)
     return rows
-
-
-def named_columns(sheet: Sheet) -> Iterator[tuple[str, str, NDArray]]:
-    """Each column that has a header or a value: a name that no other has, its header, and its cells."""
-    taken, headers = set(), set(sheet.headers)
-    for number, (header, cells) in enumerate(zip(sheet.headers, sheet.columns, strict=True), 1):
-        name = header
-        while not name or name in taken or (name != header and name in headers):
-            name = f"{name or 'column'}_{number}"
-        if header or not values.is_blank(cells).all():
-            taken.add(name)
-            yield name, header, cells
-
-
-@cache
-def _spellings(table: Table) -> dict[str, str]:
-    """Each column by the spellings of its header, which may end in its unit: `Price ($/MWh)`."""
-    with_unit = {spelling(column.name + column.unit): column.name for column in table.columns}
-    return with_unit | {spelling(column.name): column.name for column in table.columns}
-
-
-def _match_headers(rows: Rows, sheet: Sheet) -> None:
-    spellings = _spellings(rows.table)
-    for name, header, cells in named_columns(sheet):
-        column = spellings.get(spelling(header))
-        if column in rows.cells:
-            rows.faults.append(Fault("two columns have this header; remove one", rows.file, column=header))
-        elif column:
-            rows.cells[column] = cells
-        else:
-            rows.extras[name] = cells if sheet.from_python and cells.dtype != object else values.to_names(cells)
-            if not header:
-                rows.warnings.append(f"{rows.file}: {name} has values but no header, and is not used")
-    _account_for_absent_columns(rows, needed=bool(len(rows)) or not sheet.from_python)
-
-
-def _account_for_absent_columns(rows: Rows, needed: bool) -> None:
-    absent = [column for column in rows.table.columns if column.name not in rows.cells]
-    for column in absent:
-        if column.required and needed:
-            hint = "".join(f"; is it {name!r}?" for name in near(column.name, rows.extras)[:1])
-            rows.faults.append(Fault(f"this required column is missing{hint}", rows.file, column=column.name))
-            rows.usable = False
-    for name in rows.extras:
-        if meant := _meant(name, [column.name for column in absent if not column.required]):
-            rows.warnings.append(
-                f"{rows.file}: column {name!r} is not one of ours and is not used; did you mean {meant}?"
-            )
-
-
-def _meant(header: str, columns: list[str]) -> str:
-    """The column that a header looks like: nearly its name, its name with another unit or none, or a synonym."""
-    stem = spelling(header)
-    same_start = [
-        name
-        for name in columns
-        if stem in (spelling(name.rsplit("_", cut)[0]) for cut in (1, 2, 3)) or stem.startswith(spelling(name))
-    ]
-    synonyms = [name for name, starts in _SYNONYMS.items() if name in columns and stem.startswith(starts)]
-    return next(iter(near(header.replace(" ", "_"), columns, 0.75) + same_start + synonyms), "")
 
 
 def _decimal_mark(rows: Rows, separator: str, may_warn: bool) -> str:
@@ -127,7 +56,7 @@ def _settle_doubt(rows: Rows, numeric: dict[str, NDArray], doubtful: list[str], 
     as_decimals = all(mark in cell for cell in doubtful)
     if separator == "," or (as_decimals and may_warn):
         rows.warnings.append(
-            f"{rows.file}: {doubtful[0]} is ambiguous, and is read as {values.to_number(doubtful[0], mark, True):g}, "
+            f"{rows.file}: {doubtful[0]} is ambiguous, and is read as {values.to_number(doubtful[0], mark, 1):g}, "
             f"with a decimal {_MARK_NAMES[mark]}; write it with another number of decimals to settle it"
         )
         return mark
@@ -178,7 +107,7 @@ def _numbers(rows: Rows, column: Column, blank: Mask, mark: str, from_python: bo
     if column.type == "integer" and "hour" in name.lower():
         numbers = values.to_hours(cells, mark)
     else:
-        numbers = values.to_numbers(cells, mark, percent=not column.unit)
+        numbers = values.to_numbers(cells, mark, whole=_HUNDRED_PERCENT.get(column.unit))
     if column.if_blank.startswith(("unlimited", "unmonitored")):
         blank = blank | (numbers == np.inf)
     if from_python and column.type == "integer" and not column.required and column.default is None:

@@ -5,14 +5,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-BOOLEANS = dict.fromkeys(("true", "t", "yes", "y", "on", "1", "1.0"), True)
-BOOLEANS |= dict.fromkeys(("false", "f", "no", "n", "off", "0", "0.0"), False)
+BOOLEANS = dict.fromkeys(("true", "t", "yes", "y", "on", "1", "1.0", "closed", "in"), True)
+BOOLEANS |= dict.fromkeys(("false", "f", "no", "n", "off", "0", "0.0", "open", "out"), False)
 
 _DASHES = str.maketrans(dict.fromkeys("−–‐‑﹣－", "-"))
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
@@ -28,23 +30,38 @@ _DATE_FORMS = (
 )  # fmt: skip
 
 
-def to_number(text: str, mark: str = ".", percent: bool = False) -> float:
-    """The number in text such as `$1,200.50` or `(25)`, with `mark` before its decimals. NaN if there is none."""
+@dataclass(frozen=True)
+class Percentage:
+    """A workbook's cell that holds 0.9 and shows 90%. It is read as it is shown."""
+
+    fraction: float
+
+    def __str__(self) -> str:
+        return f"{(Decimal(repr(self.fraction)) * 100).normalize():f}%"
+
+
+def to_number(text: str, mark: str = ".", whole: int | None = None) -> float:
+    """The number in text such as `$1,200.50` or `(25)`, with `mark` before its decimals. NaN if there is none.
+
+    `whole` is the number that 100% stands for. Without it a percentage is no number.
+    """
     text = _GROUPING_SPACE.sub("", text.translate(_DASHES))
     if re.fullmatch(r"\$\s*-", text):  # zero in Excel's accounting format
         return 0.0
     parts = _DRESSED.fullmatch(text)
-    if not parts or not _DIGITS[mark].fullmatch(parts["digits"]) or ("%" in text and not percent):
+    if not parts or not _DIGITS[mark].fullmatch(parts["digits"]) or ("%" in text and not whole):
         return math.nan
     sign = _SIGNS.get(re.sub(r"[$%\s]", "", parts["before"] + parts["after"]), math.nan)
     try:
         number = float(parts["digits"].replace("," if mark == "." else ".", "").replace(",", "."))
     except ValueError:
         return math.nan
-    return sign * number / (100 if "%" in text else 1)
+    if "%" in text and whole:
+        number = float(Decimal(repr(number)) * whole / 100)  # in binary, 1.1 / 100 is not 0.011
+    return sign * number
 
 
-def to_numbers(cells: NDArray, mark: str = ".", percent: bool = False) -> NDArray[np.float64]:
+def to_numbers(cells: NDArray, mark: str = ".", whole: int | None = None) -> NDArray[np.float64]:
     """Each cell's number, or NaN."""
     if cells.dtype != object:
         return cells.astype(float)
@@ -53,7 +70,7 @@ def to_numbers(cells: NDArray, mark: str = ".", percent: bool = False) -> NDArra
             return np.where(cells == "", math.nan, cells).astype(float)
         except (TypeError, ValueError, OverflowError):
             pass
-    return each(cells, lambda cell: to_number(str(cell), mark if isinstance(cell, str) else ".", percent), float)
+    return each(cells, lambda cell: to_number(str(cell), mark if isinstance(cell, str) else ".", whole), float)
 
 
 def to_hours(cells: NDArray, mark: str = ".") -> NDArray[np.float64]:
@@ -102,7 +119,7 @@ def marks_used(columns: Iterable[NDArray]) -> tuple[dict[str, int], list[str]]:
     votes, doubtful = {".": 0, ",": 0}, []
     for cell in {cell: None for cells in columns if cells.dtype == object for cell in cells}:
         if isinstance(cell, str) and ("," in cell or "." in cell):
-            fits = [mark for mark in ".," if not math.isnan(to_number(cell, mark, percent=True))]
+            fits = [mark for mark in ".," if not math.isnan(to_number(cell, mark, whole=1))]
             if len(fits) == 1 or (fits and re.search(r"\$\s*[-(]?\d", cell)):  # $1,200 is American
                 votes[fits[0]] += 1
             elif fits:

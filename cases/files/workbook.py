@@ -14,10 +14,12 @@ import pandas as pd
 from cases.errors import Fault, InputError
 from cases.files.limits import MAX_CELLS, MAX_WORKBOOK_BYTES, is_zip, read_zip, require_count
 from cases.files.sheets import MOST_FAULTS_OF_A_KIND, Sheet, gather
+from cases.files.values import Percentage
 
 EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_576, 32_767
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _UNSAFE_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # the parts of a number format that are only shown, and scale nothing
 _ESCAPED = re.compile(r"_x(?!0000|[dD][89a-fA-F])([0-9A-Fa-f]{4})_")
 
 
@@ -114,7 +116,7 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     return iter(sheet.iter_rows())
 
 
-def _value(cell: Any) -> str | float:
+def _value(cell: Any) -> str | float | Percentage:
     value = cell.value
     if isinstance(value, str):
         return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), value).strip()
@@ -122,7 +124,10 @@ def _value(cell: Any) -> str | float:
         return "" if value is None else str(value).lower()
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):  # 7 shown as 007
         return str(value).zfill(len(cell.number_format))
-    return value if isinstance(value, int | float) else _moment(value)
+    if not isinstance(value, int | float):
+        return _moment(value)
+    is_percentage = "%" in cell.number_format and "%" in _LITERAL.sub("", cell.number_format)
+    return Percentage(value) if is_percentage else value
 
 
 def _moment(value: datetime.date | datetime.time | datetime.timedelta) -> str:

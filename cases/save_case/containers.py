@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from cases.errors import Fault, InputError, name_some, near
+from cases.files.headers import MOST_NAMED
 from cases.files.limits import is_litter, parse_toml, read_bytes, read_zip
 from cases.files.sheets import Sheet, spelling
 from cases.files.staging import recover
@@ -15,10 +16,13 @@ from cases.files.table_reader import read_sheet
 from cases.files.values import to_name
 from cases.files.workbook import Workbook
 from cases.schema import TABLES
+from cases.schema.synonyms import TABLE_SYNONYMS
 
 SETTINGS_FILE, SETTINGS_SHEET = "case.toml", "case"
 _TABLE_SUFFIX = re.compile(r"(\.(csv|tsv|txt|xlsx|gz))+$", re.IGNORECASE)
+_FOREIGN_SUFFIX = re.compile(r"\.(xls|xlsb|xlsm|ods|numbers|parquet)$", re.IGNORECASE)
 _TABLE_NAMES = {spelling(name): name for name in TABLES}
+_SYNONYMS = {spelling(synonym): name for name, synonyms in TABLE_SYNONYMS.items() for synonym in synonyms.split()}
 
 
 @dataclass
@@ -35,33 +39,45 @@ class Container:
     misspelt: set[str] = field(default_factory=set)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unread: dict[str, Callable[[], Sheet]] = field(default_factory=dict)  # by how messages name each
 
     def add_tables(self, names: Iterable[str], read: Callable[[str, str], Sheet]) -> None:
         """Take the files or sheets that are named for a table, and account for the others."""
         unused = []
-        for name in sorted(names, key=lambda name: (not _is_csv(name), name)):
-            table = table_named(name)
+        for name in sorted(names, key=lambda name: (not table_named(name), not _is_csv(name), name)):
+            table = table_named(name) or _SYNONYMS.get(_stem(name))
             if table and table not in self.tables:
                 self.tables[table] = (self.place(name), partial(read, name, table))
-            elif table and _is_csv(name):
-                self.faults.append(Fault(f"{self.tables[table][0]} is the same table; keep one", self.place(name)))
+                self.warnings += [] if table_named(name) else [f"read {name} as the table {table}"]
+            elif table_named(name) and _is_csv(name):
+                self.faults.append(Fault(f"{self.tables[str(table)][0]} is the same table; keep one", self.place(name)))
             else:
                 unused.append(name)
-        for name in list(unused):
-            word = spelling(_TABLE_SUFFIX.sub("", name))
-            meant = [] if table_named(name) or word == "lines" else near(word, _TABLE_NAMES, 0.8)  # not `dc_lines`
-            if meant and _TABLE_NAMES[meant[0]] not in self.tables:
-                cause = f"there is no such table; rename it {_TABLE_NAMES[meant[0]]}, or move it out of the case"
-                self.faults.append(Fault(cause, self.place(name)))
-                self.misspelt.add(_TABLE_NAMES[meant[0]])
-                unused.remove(name)
+        for name in [name for name in unused if self._is_misnamed(name)]:
+            unused.remove(name)
+        self.unread = {self.place(name): partial(read, name, "branches") for name in unused}
         if unused:
-            self.warnings.append(f"not part of the case, and not read: {name_some(unused)}")
+            self.warnings.append(f"not part of the case, and not read: {name_some(unused, MOST_NAMED)}")
+
+    def _is_misnamed(self, name: str) -> bool:
+        """Whether it was meant for a table that the case lacks, which is a fault."""
+        if table_named(name) or _stem(name) in _SYNONYMS:
+            return False
+        meant = near(_stem(_FOREIGN_SUFFIX.sub("", name)), _TABLE_NAMES, 0.8)
+        if not meant or _TABLE_NAMES[meant[0]] in self.tables:
+            return False
+        table = _TABLE_NAMES[meant[0]]
+        cause = f"there is no such table; rename it {table}"
+        if _FOREIGN_SUFFIX.search(name):
+            cause = f"we cannot read this form; save it as {table}.csv"
+        self.faults.append(Fault(f"{cause}, or move it out of the case", self.place(name)))
+        self.misspelt.add(table)
+        return True
 
 
 def table_named(name: str) -> str | None:
     """The table that a file or a sheet is named for, in any letter case."""
-    return _TABLE_NAMES.get(spelling(_TABLE_SUFFIX.sub("", name)))
+    return _TABLE_NAMES.get(_stem(name))
 
 
 def is_settings(name: str) -> bool:
@@ -117,14 +133,15 @@ def _of_files(
 
     container = Container(name, place(settings or SETTINGS_FILE), read_settings, place, is_marked=bool(settings))
     container.add_tables(
-        (file for file in files if _is_csv(file) or (_TABLE_SUFFIX.search(file) and table_named(file))),
+        filter(_may_be_a_table, files),
         lambda file, table: read_sheet(read(file), _columns(table), place(file), table),
     )
     return container
 
 
 def _of_workbook(path: Path, book: Workbook) -> Container | None:
-    if not any(map(table_named, book.names)):
+    by_synonyms = {_SYNONYMS.get(_stem(name)) for name in book.names}
+    if not any(map(table_named, book.names)) and not {"buses", "resources"} <= by_synonyms:
         return None
     settings = next((name for name in book.names if spelling(name) in (SETTINGS_SHEET, "casetoml", "settings")), None)
     container = Container(
@@ -161,6 +178,17 @@ def _settings_sheet(book: Workbook, name: str | None) -> dict[str, Any]:
     if faults:
         raise InputError(faults)
     return settings
+
+
+def _stem(name: str) -> str:
+    return spelling(_TABLE_SUFFIX.sub("", name))
+
+
+def _may_be_a_table(file: str) -> bool:
+    """A .txt is more often a note, unless it is named for a table."""
+    if file.lower().endswith(".txt"):
+        return _stem(file) in _TABLE_NAMES or _stem(file) in _SYNONYMS
+    return bool(_TABLE_SUFFIX.search(file) or _FOREIGN_SUFFIX.search(file))
 
 
 def _marks_a_case(file: str) -> bool:

@@ -2,7 +2,8 @@
 
 import dataclasses
 import datetime
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cases.case import Case, checked
@@ -11,7 +12,7 @@ from cases.clock import check_date, hours_in
 from cases.errors import Fault, InputError, attempt, near
 from cases.files.limits import MAX_HOURS
 from cases.files.rows import Rows
-from cases.files.values import to_number
+from cases.files.values import to_names, to_number
 from cases.rules import Rules, default_rules, flatten, sift_settings
 from cases.save_case.containers import Container
 from cases.schema import FORMAT, TABLES, required_tables
@@ -31,6 +32,7 @@ def read_case(container: Container, preset: Rules, settings: Mapping[str, Any], 
     faults += rule_faults
     _account_for_other_keys(about, file, faults, warnings)
     tables = _tables(container)
+    faults += _unread_branches(container, tables)
     own_date = attempt(check_date, about["date"], faults, "date", file) if "date" in about else None
     hours = attempt(_hours, about["hours"], faults, "hours", file) if "hours" in about else hours_in(own_date)
     if date and not {"hours", "date"} & about.keys() and _last_hour(tables) in (0, hours_in(date)):
@@ -90,6 +92,25 @@ def _tables(container: Container) -> dict[str, Rows]:
             place = container.place(name if container.is_workbook else f"{name}.csv")
             tables[name] = unusable(name, Fault("this table is missing, and every case needs it", place))
     return tables
+
+
+def _unread_branches(container: Container, tables: Mapping[str, Rows]) -> Iterator[Fault]:
+    """Without its branches a grid clears as one node, at a price that looks right. So look for them by their content.
+
+    A sheet named `Lines` is not all of them either, if a sheet of transformers stands beside it.
+    """
+    own = container.tables.get("branches", ("", None))[0]
+    if "buses" not in tables or "branches" in container.misspelt or re.search(r"branches(\.\w+)*$", own, re.IGNORECASE):
+        return
+    buses = set(tables["buses"]["bus"])
+    for place, read in container.unread.items():
+        try:
+            columns = [set(to_names(cells)) - {""} for cells in read().columns]
+        except InputError:
+            continue
+        if sum(len(names & buses) > len(names) / 2 for names in columns) >= 2:
+            advice = f"put its rows in {own}" if own else "name it branches"
+            yield Fault(f"its rows join buses, but it is not read; {advice}, or move it out of the case", place)
 
 
 def _hours(value: Any) -> int:

@@ -41,6 +41,8 @@ class Table:
     columns: tuple[Column, ...]
     unique: tuple[str, ...] = ()
     required: bool = False
+    labels: tuple[str, ...] = ()  # further columns that our importers add, which need no warning
+    is_excerpt: bool = False  # of a file that a program wrote, whose other columns we know that we do not need
 
 
 def text(name: str, meaning: str, **details: Any) -> Column:

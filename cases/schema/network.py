@@ -101,7 +101,9 @@ CONSTRAINTS = Table("constraints", "Listed constraints, each always in the model
     number("limit_mw", "MW", "Its limit", if_blank="the branch's rating"),
     number("cap", "$/MW", "Its shadow price cap in SCED", if_blank="by class", minimum=0),
     boolean("competitive", "Whether it counts in SCED's first step", True),
-), unique=("constraint",))  # fmt: skip
+), unique=("constraint",), labels=(
+    "from_station", "to_station", "from_kv", "to_kv", "cct_status", "other_flow_mw",  # from NP6-86
+))  # fmt: skip
 
 SHIFT_FACTORS = Table("shift_factors", "A generic constraint given by shift factors, 0 where absent", "constraint", (
     text("constraint", "A listed constraint with no branch", required=True, refers_to="constraints"),

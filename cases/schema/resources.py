@@ -31,7 +31,7 @@ RESOURCES = Table("resources", "Generators, storage and controllable loads. Each
     *real_time.RESOURCE_COLUMNS,
     *day_ahead.RESOURCE_COLUMNS,
     *reliability.RESOURCE_COLUMNS,
-), unique=("resource",), required=True)  # fmt: skip
+), unique=("resource",), required=True, labels=("ercot_base_point_mw",))  # fmt: skip
 
 OFFERS = Table("offers", "Points of each resource's offer curve: linear in between, flat beyond its ends. Two points "
                "at one MW make a step. A curve for one hour replaces the curve for all hours", "resource", (

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from sced.commands import options, terminal
 
 if TYPE_CHECKING:
-    from cases import Case
     from cases.network import Network
 
 
@@ -26,14 +25,6 @@ def check(name: options.CaseName, *, given: options.IntervalOptions) -> None:
     warnings += cut_off
     terminal.say(f"{case.name} is valid" + (f"; warnings: {len(warnings)}" if warnings else ""))
     terminal.show_table("Tables", ("Table", "Rows"), ((table, len(rows)) for table, rows in case.tables.items()))
-    terminal.show_table("Columns that are not used", ("Table", "Column"), _unused_columns(case))
-
-
-def _unused_columns(case: "Case") -> list[tuple[str, str]]:
-    from cases.schema import TABLES
-
-    ours = {(table, column.name) for table in case.tables for column in TABLES[table].columns}
-    return [(table, column) for table, rows in case.tables.items() for column in rows if (table, column) not in ours]
 
 
 def _solve_every_contingency(network: "Network") -> None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -22,8 +23,11 @@ class CapTracking:
     def __init__(self, case: Case, timeline: Timeline, fip: Path | None, decisions: Path | None) -> None:
         self._rules, self._timeline = case.rules, timeline
         self._warnings: list[str] = []
-        readers = {"fip": (fip, inputs.read_fip), "decisions": (decisions, inputs.read_decisions)}
-        tables = {name: read(file, self._warnings) for name, (file, read) in readers.items() if file}
+        tables: dict[str, Any] = {}
+        if fip:
+            tables["fip"] = inputs.read_fip(fip, History().intervals, self._warnings)
+        if decisions:
+            tables["decisions"] = inputs.read_decisions(decisions, History().intervals, case, self._warnings)
         self.inputs = {name: table.to_csv() for name, table in tables.items()}
         self._tracker = Tracker(case, **tables)
         self.apply = self._tracker.apply

@@ -45,10 +45,15 @@ def test_dates_with_the_day_first_are_refused(date, tmp_path):
 
 @pytest.mark.parametrize(
     "content",
-    ["Date;fip\n1/1/2024;2\n1/2/2024;3\n", "Date\tfip\n1/2/2024\t2,5\n", 'Date,fip\n1/2/2024 00:00,"2,5"\n'],
-    ids=["semicolons", "tabs and decimal commas", "quoted decimal commas"],
+    [
+        "Date;fip\n1/1/2024;2\n1/2/2024;3\n",
+        "Date\tfip\n1/2/2024\t2,5\n",
+        'Date,fip\n1/2/2024 00:00,"2,5"\n',
+        "Date,fip\n1/2/2024,2\n",
+    ],
+    ids=["semicolons", "tabs and decimal commas", "quoted decimal commas", "commas"],
 )
-def test_dates_that_could_be_either_are_warned_of_in_a_european_file(content, tmp_path):
+def test_dates_that_could_be_either_are_warned_of(content, tmp_path):
     rows, (warning,) = series(tmp_path / "fip.csv", content)
     assert str(rows.date.iloc[-1].date()) == "2024-01-02"
     assert "fip.csv: 1/2/2024 in column Date is ambiguous, and is read with the month first, as 2024-01-02" in warning
@@ -57,15 +62,14 @@ def test_dates_that_could_be_either_are_warned_of_in_a_european_file(content, tm
 @pytest.mark.parametrize(
     "content",
     [
-        'date,fip\n01/02/2024,"1,200.5"\n',
         "date;fip\n01/02/2024;2,5\n01/13/2024;2,6\n",
         "date;fip\n02/02/2024;2,5\n",
         "date;fip;noted\n2024-01-02;2,5;01/02/2024\n",
     ],
-    ids=["American", "settled by another row", "the same either way", "in a column that is not used"],
+    ids=["settled by another row", "the same either way", "in a column that is not used"],
 )
 def test_dates_that_leave_no_doubt_get_no_warning(content, tmp_path):
-    assert series(tmp_path / "fip.csv", content)[1] == []
+    assert not any("ambiguous" in warning for warning in series(tmp_path / "fip.csv", content)[1])
 
 
 @pytest.mark.parametrize(

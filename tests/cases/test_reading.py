@@ -168,7 +168,7 @@ def test_an_ambiguous_number_with_nothing_to_go_by_is_refused(text):
 def test_another_column_settles_the_decimal_mark(column, other, value):
     warnings = []
     assert table(f"bus;{column};load_mw\nA;{other};1,200\n", "buses", warnings).load_mw[2] == value
-    assert warnings == []
+    assert not any("ambiguous" in warning for warning in warnings)
 
 
 def test_a_file_cannot_mix_decimal_marks():
@@ -176,7 +176,7 @@ def test_a_file_cannot_mix_decimal_marks():
         table("bus;load_mw\nA;1,5\nB;2,5\nC;3.5\n", "buses")
 
 
-@pytest.mark.parametrize("header", ["normal_mv", "Normal", "Normal MVA", "rating_mw", "RATE_A", "Limit"])
+@pytest.mark.parametrize("header", ["normal_mv", "Normal", "Normal MVA", "rating_mva", "Thermal"])
 def test_a_misspelt_column_is_kept_and_named_in_a_warning(header):
     warnings = []
     rows = table(f"branch,from_bus,to_bus,x_pu,{header},owner\nL,A,B,1,50,007\n", "branches", warnings)

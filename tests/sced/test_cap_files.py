@@ -122,6 +122,23 @@ def test_overrides_add_to_the_violated_hours(tmp_path):
         caps.track(history, overrides=write(overrides, overrides.read_text().replace("LINE", "LINEE")))
 
 
+def test_an_override_may_have_another_letter_case_but_not_the_day_first(tmp_path):
+    history = report(tmp_path / "history.csv", lines("2026-06-01", 240))
+    overrides = write(tmp_path / "overrides.csv", "constraint,start,end\nLine,06/01/2026 19:00,06/01/2026 21:00\n")
+    assert hours(history, overrides=overrides) == [21]
+    with pytest.raises(InputError, match=r"row 2.*the day seems to come first"):
+        caps.track(history, overrides=write(overrides, overrides.read_text().replace("06/01", "01/06")))
+
+
+def test_decisions_shift_factors_and_resources_may_have_another_letter_case(tmp_path):
+    history = report(tmp_path / "history.csv", lines("2026-06-01", 288))
+    factors = write(tmp_path / "factors.csv", "constraint,resource,shift_factor\nline,c,-0.025\n")
+    resources = write(tmp_path / "resources.csv", "resource,mitigated_offer_cap\nC,60\n")
+    assert caps.track(history, shift_factors=factors, resources=resources).tracked.cap.tolist() == [60 / 0.025]
+    decisions = write(tmp_path / "decisions.csv", "date,constraint,event,cap\n2026-05-20,Line,IROL_B,7000\n")
+    assert caps.track(history, decisions=decisions).tracked.cap.tolist() == [7000]
+
+
 @pytest.fixture
 def ercot(tmp_path):
     """A day of violations, and prices that pass the net margin: 96 × (4,040 − 40) / 4 = 96,000."""

@@ -91,8 +91,7 @@ def test_rules_prints_what_is_in_force_as_a_rules_file(sced, tmp_path):
 
 
 def test_check_lists_every_column_that_is_not_used(sced, tmp_path):
-    assert "not used" not in sced("check", folder_with(tmp_path / "plain"))[1]
+    assert "not used" not in sced("check", folder_with(tmp_path / "plain"))[2]
     case = cases.load(tmp_path / "plain")
     cases.save(case.replace(buses=case.buses.assign(county="Kenedy", notes="")), tmp_path / "more")
-    listed = sced("check", tmp_path / "more")[1].partition("Columns that are not used")[2]
-    assert listed.split()[-4:] == ["buses", "county", "buses", "notes"]
+    assert "buses: not a column of ours, and not used: 'county', 'notes'" in sced("check", tmp_path / "more")[2]

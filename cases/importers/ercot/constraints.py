@@ -18,7 +18,7 @@ NP6_86 = Table("NP6-86", "SCED shadow prices and binding transmission constraint
     text("ToStation", "Where it ends"),
     number("FromStationkV", "kV", "Voltage at its start", default=0.0),
     number("ToStationkV", "kV", "Voltage at its end", default=0.0),
-))  # fmt: skip
+), is_excerpt=True)  # fmt: skip
 
 NP6_905 = Table("NP6-905", "Real-time Settlement Point Prices", "SettlementPointName", (
     text("DeliveryDate", "The Operating Day", required=True),
@@ -27,7 +27,7 @@ NP6_905 = Table("NP6-905", "Real-time Settlement Point Prices", "SettlementPoint
     text("SettlementPointName", "The Settlement Point", required=True),
     number("SettlementPointPrice", "$/MWh", "Its price", required=True),
     text("DSTFlag", "Y in the repeated hour"),
-))  # fmt: skip
+), is_excerpt=True)  # fmt: skip
 
 
 def constraint_rows(report: pd.DataFrame) -> pd.DataFrame:

@@ -64,7 +64,9 @@ def identify(headers: Iterable[str]) -> Report | None:
 
 
 def _report(code: str, what: str, minutes: int, marks: str, *columns: Column, curves: tuple[str, ...] = ()) -> Report:
-    return Report(Table(code, what, columns[0].name, columns), minutes, tuple(marks.split(", ")), curves)
+    return Report(
+        Table(code, what, columns[0].name, columns, is_excerpt=True), minutes, tuple(marks.split(", ")), curves
+    )
 
 
 def _texts(*names: str, required: bool = False) -> list[Column]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cases import Case, Fault, InputError
 from cases.case import expect_case
-from cases.errors import name_some, suggest
+from cases.errors import suggest
 from cases.files.table_reader import read_table
 from cases.rules import default_rules
 from cases.schema.columns import Table, number, text
@@ -58,8 +58,6 @@ def _given(factors: pd.DataFrame | str | Path | None, case: Case, warnings: list
     file = "factors" if isinstance(factors, pd.DataFrame) else str(factors)
     source = factors.to_csv(index=False).encode() if isinstance(factors, pd.DataFrame) else Path(factors)
     rows = read_table(source, FACTORS, file=file, warnings=warnings)
-    if unused := list(rows.columns[len(FACTORS.columns) :]):
-        warnings.append(f"{file}: not used, as they are not factors: {name_some(unused)}")
     known = {"contingency": set(case.contingencies.contingency), "branch": set(case.branches.branch)}
     if faults := [
         Fault(f"the case has no such {column}{suggest(name, names)}", file, row, column=column, value=name)

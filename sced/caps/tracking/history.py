@@ -1,6 +1,7 @@
 """What the tracker reads: SCED's constraints, shift factors and prices over time. Times are seconds since 1970, UTC."""
 
 import dataclasses
+import datetime
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,14 @@ def starts(times: pd.Series, repeated_hour: Any) -> NDArray[np.int64]:
 
 def instants(seconds: Any) -> pd.DatetimeIndex:
     return pd.to_datetime(np.asarray(seconds, dtype=np.int64), unit="s", utc=True)
+
+
+def days_of(intervals: pd.DataFrame) -> tuple[datetime.date, datetime.date] | None:
+    """The first and the last Operating Day, if there are any."""
+    if intervals.empty:
+        return None
+    first, last = clock.operating_days(instants([intervals.start.min(), intervals.start.max()])).tolist()
+    return first, last
 
 
 def seconds_at(instant: pd.Timestamp) -> int:

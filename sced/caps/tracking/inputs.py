@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cases import Fault, InputError
+from cases import Case, Fault, InputError
 from cases.errors import suggest
 from cases.files.series import read_series
 from cases.files.table_reader import read_table
@@ -15,6 +15,7 @@ from cases.schema.columns import Table, boolean, number, text
 from cases.schema.resources import KINDS
 from sced.caps.tracking import history
 from sced.caps.tracking.irol_book import IROL_EVENTS
+from sced.caps.tracking.typed_by_hand import refuse_day_first, respelt
 
 TIME = text("time", "The interval's start, in Central Prevailing Time", required=True)
 REPEATED_HOUR = boolean("repeated_hour", "In the second 01:00-02:00 of the autumn change", False)
@@ -70,7 +71,7 @@ SHADOW_PRICES = Table("shadow_prices", "The constraints of each simulated interv
     number("shadow_price", "$/MW", "Its shadow price", required=True),
     number("cap", "$/MW", "Its cap", required=True),
     boolean("overridden", "Operators overrode SCED to resolve it", False),
-))  # fmt: skip
+), is_excerpt=True)  # fmt: skip
 
 SIMULATED_SHIFT_FACTORS = Table("shift_factors", "Shift factors in each simulated interval", "constraint", (
     TIME,
@@ -81,7 +82,7 @@ SIMULATED_SHIFT_FACTORS = Table("shift_factors", "Shift factors in each simulate
     text("settlement_point", "A Settlement Point", required=True),
     text("type", "Its type", default="resource_node"),
     number("shift_factor", "", "Its shift factor", required=True),
-))  # fmt: skip
+), is_excerpt=True)  # fmt: skip
 
 SETTLEMENT_PRICES = Table("settlement_prices", "15-minute Settlement Point Prices", "settlement_point", (
     TIME,
@@ -89,31 +90,43 @@ SETTLEMENT_PRICES = Table("settlement_prices", "15-minute Settlement Point Price
     text("settlement_point", "A Settlement Point", required=True),
     text("type", "Its type", default="resource_node"),
     number("price", "$/MWh", "Its price", required=True),
-))  # fmt: skip
+), is_excerpt=True)  # fmt: skip
 
 
 def read_resources(path: Path, warnings: list[str]) -> pd.DataFrame:
     return read_table(path, RESOURCES, file=str(path), warnings=warnings)
 
 
-def read_shift_factors(path: Path, warnings: list[str]) -> pd.DataFrame:
+def read_shift_factors(path: Path, intervals: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     def dated(rows: pd.DataFrame) -> pd.DataFrame:
         refuse(rows.shift_factor, rows.shift_factor.abs() > 2, "give a fraction, such as -0.25, and not a percentage")
+        refuse_day_first(rows.date, history.days_of(intervals))
         start, given = np.full(len(rows), history.ALWAYS), (rows.date != "").to_numpy()
         start[given] = history.starts(rows.date[given], False)
         return rows.assign(start=start)[history.SHIFT_FACTOR_COLUMNS]
 
-    return read_series([path], SHIFT_FACTORS, dated, warnings)
+    rows = read_series([path], SHIFT_FACTORS, dated, warnings)
+    return respelt(rows, **{column: intervals[column].unique() for column in history.KEY})
 
 
-def read_fip(path: Path, warnings: list[str]) -> pd.Series:
-    rows = read_series([path], FIP, lambda rows: rows.assign(date=_dates(rows.date))[["date", "fip"]], warnings)
+def read_fip(path: Path, intervals: pd.DataFrame, warnings: list[str]) -> pd.Series:
+    rows = read_series([path], FIP, lambda rows: _dated(rows, intervals)[["date", "fip"]], warnings)
     return rows.set_index("date").fip.groupby(level=0).last()
 
 
-def read_decisions(path: Path, warnings: list[str]) -> pd.DataFrame:
+def read_decisions(path: Path, intervals: pd.DataFrame, case: Case | None, warnings: list[str]) -> pd.DataFrame:
+    constraints, contingencies = set(intervals.constraint.unique()), set(intervals.contingency.unique())
+    if case:
+        constraints |= {*case.constraints.constraint, *case.branches.branch}
+        contingencies |= {*case.contingencies.contingency, BASE_CASE}
+
     def checked(rows: pd.DataFrame) -> pd.DataFrame:
-        rows = rows.assign(date=_dates(rows.date)).sort_values("date", kind="stable")
+        rows = _dated(rows, intervals).sort_values("date", kind="stable")
+        rows = respelt(rows, constraint=constraints, contingency=contingencies)
+        for name in sorted(set(rows.constraint) - constraints) if constraints else ():
+            warnings.append(
+                f"{path}: neither the history nor a case has the constraint {name}{suggest(name, constraints)}"
+            )
         is_b, is_cap = rows.event == "irol_b", rows.event.isin(["irol_a", "irol_b"])
         refuse(rows.event, is_b & rows.cap.isna(), "needs a cap: take cap B from `sced caps irol`")
         refuse(rows.cap, ~is_b & rows.cap.notna(), "only irol_b takes a cap; leave it blank")
@@ -130,6 +143,8 @@ def read_overrides(path: Path, intervals: pd.DataFrame, interval_min: float, war
     step = round(60 * interval_min)
 
     def spans(rows: pd.DataFrame) -> pd.DataFrame:
+        refuse_day_first(pd.concat([rows.start, rows.end]).rename("start"), history.days_of(intervals))
+        rows = respelt(rows, constraint=known.constraint, contingency=known.contingency)
         start = history.starts(rows.start, rows.start_repeated_hour)
         end = history.starts(rows.end, rows.end_repeated_hour)
         refuse(rows.end, end <= start, "must come after the start")
@@ -151,5 +166,6 @@ def read_overrides(path: Path, intervals: pd.DataFrame, interval_min: float, war
     return read_series([path], OVERRIDES, spans, warnings)
 
 
-def _dates(cells: pd.Series) -> pd.Series:
-    return parse_times(cells).dt.date
+def _dated(rows: pd.DataFrame, intervals: pd.DataFrame) -> pd.DataFrame:
+    refuse_day_first(rows.date, history.days_of(intervals))
+    return rows.assign(date=parse_times(rows.date).dt.date)

@@ -21,6 +21,7 @@ from sced.caps.tracking import history, inputs
 from sced.caps.tracking.history import History
 from sced.caps.tracking.tracker import Tracker
 from sced.caps.tracking.triggers import DAY
+from sced.caps.tracking.typed_by_hand import respelt
 from sced.clearing.results.files import read_summary
 from sced.clearing.results.reported import Reported
 
@@ -51,16 +52,20 @@ def track(
         raise InputError("name the results of `sced simulate` or NP6-86 files, or give decisions about IROLs")
     in_force = Rules({**(load_rules(rules) if rules else _rules_of(paths, case)), **check_settings(settings or {})})
     warnings: list[str] = []
-    tables = {
-        name: read(Path(file), warnings)
-        for name, file, read in [
-            ("resources", resources, inputs.read_resources),
-            ("fip", fip, inputs.read_fip),
-            ("decisions", decisions, inputs.read_decisions),
-        ]
-        if file
-    }
     past = read_history(paths, in_force, shift_factors=shift_factors, prices=prices, overrides=overrides)
+    tables: dict[str, Any] = {}
+    if resources:
+        known = {
+            "resource": past.shift_factors.resource.unique(),
+            "settlement_point": past.prices.settlement_point.unique(),
+        }
+        tables["resources"] = respelt(inputs.read_resources(Path(resources), warnings), **known)
+    elif case and shift_factors:
+        past = dataclasses.replace(past, shift_factors=respelt(past.shift_factors, resource=case.resources.resource))
+    if fip:
+        tables["fip"] = inputs.read_fip(Path(fip), past.intervals, warnings)
+    if decisions:
+        tables["decisions"] = inputs.read_decisions(Path(decisions), past.intervals, case, warnings)
     tracker = Tracker(case, rules=in_force, **tables)
     last_day = _last_day(past, tables["decisions"].date if decisions else (), until)
     tracker.advance(dataclasses.replace(past, end=clock.day_start(last_day + DAY)))
@@ -88,7 +93,7 @@ def read_history(
         )
     factors = [History().shift_factors]
     if shift_factors:
-        factors.append(inputs.read_shift_factors(Path(shift_factors), warnings))
+        factors.append(inputs.read_shift_factors(Path(shift_factors), intervals, warnings))
     elif files := _files(results, "shift_factors.csv"):
         factors.append(read_series(files, inputs.SIMULATED_SHIFT_FACTORS, history.shift_factor_rows, warnings))
     priced = _prices(_paths(prices) or _files(results, "settlement_prices.csv"), warnings)
@@ -151,8 +156,7 @@ def _prices(paths: list[Path], warnings: list[str]) -> pd.DataFrame:
 
 
 def _last_day(past: History, decided: Iterable[datetime.date], until: datetime.date | None) -> datetime.date:
-    last_run = clock.operating_days(history.instants(past.intervals.start.astype(int).nlargest(1))).tolist()
-    days = [*last_run, *decided]
+    days = [*(history.days_of(past.intervals) or ()), *decided]
     if until and days and until < max(days):
         raise InputError(f"the history and decisions run to {max(days)}, which is after {until}; give a later day")
     return until or max(days, default=datetime.date.today())
