@@ -1,7 +1,8 @@
 from .auction.clear_auction import crr as crr
+from .reliability.commit_units import ruc as ruc
 from .result import Result as Result
 from .running import SolveError as SolveError
 from .running import run as run
 from .sweeps import sweep as sweep
 from .two_settlement.simulate_days import simulate as simulate
-from .verification.markets import verify as verify
+from .verifying import verify as verify

@@ -47,6 +47,7 @@ AVAILABILITY = Table("availability", "A resource's limits and commitment by hour
     number("lsl_mw", "MW", "LSL in that hour", if_blank="its own, held to that hour's HSL"),
     number("hsl_mw", "MW", "HSL in that hour", if_blank="its own"),
     text("status", "`on` must run in that hour and `out` cannot", if_blank="as in resources", choices=("on", "out")),
+    boolean("or_larger", "DAM: it, or a configuration of its train with a higher HSL, must run in that hour", False),
 ), unique=("hour", "resource"))  # fmt: skip
 
 

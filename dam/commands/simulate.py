@@ -37,6 +37,7 @@ def simulate(
     terminal.warn(result.warnings)
     sequence.show_real_time(result)
     _show_days(result)
+    _show_ruc(result)
     _show_prices(result)
     sequence.show_constraints(result)
     _show_settlement(result)
@@ -47,6 +48,15 @@ def simulate(
 def _show_days(result: "Simulation") -> None:
     rows = [(day["date"], day["status"], day["objective"], f"{day['gap']:.3%}") for day in result.summary["day_ahead"]]
     show_table("Day-Ahead Markets", ("Operating Day", "Status", "Objective $", "Gap"), rows, MOST_ROWS)
+
+
+def _show_ruc(result: "Simulation") -> None:
+    if hasattr(result, "ruc_settlement"):
+        rows = result.ruc_settlement
+        headers = ("Operating Day", "Resource", "Hours", "Guarantee", "Revenue", "Make-whole", "Clawback")
+        show_table("Committed by RUC, $", headers, rows.itertuples(index=False), MOST_ROWS)
+        if rows.empty:
+            say("\nRUC adds no unit.")
 
 
 def _show_prices(result: "Simulation") -> None:
@@ -64,13 +74,10 @@ def _show_prices(result: "Simulation") -> None:
 def _show_settlement(result: "Simulation") -> None:
     table, summary = result.settlement, result.summary
     markets = {market: table.filter(like=market).sum(axis=1) for market in ("day_ahead", "real_time")}
-    by_type = (
-        table.assign(**markets).groupby("type", sort=False)[["day_ahead", "make_whole", "real_time", "total"]].sum()
-    )
-    show_table(
-        "Paid to each kind of party, $",
-        ("Party", "Day-ahead", "Make-whole", "Real-time", "Total"),
-        by_type.itertuples(),
-    )
+    columns = {"Day-ahead": markets["day_ahead"], "Make-whole": table.make_whole, "Real-time": markets["real_time"]}
+    if "ruc_make_whole" in table:
+        columns["RUC"] = table.ruc_make_whole + table.ruc_clawback
+    by_type = table[["type"]].assign(**columns, Total=table.total).groupby("type", sort=False).sum()
+    show_table("Paid to each kind of party, $", ("Party", *by_type.columns), by_type.itertuples())
     rent, surplus = dollars(summary["congestion_rent"]), dollars(summary["real_time_surplus"])
     say(f"Left with ERCOT: day-ahead congestion rent {rent}, real-time surplus {surplus}")

@@ -43,7 +43,7 @@ def _capped_costs(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     """Start-up and running costs, each held to the generic cap of the resource's kind, if it has one."""
     startup, running = schedule.startup_cost.copy(), schedule.running_cost.copy()
     for unit, row in zip(schedule.units, case.resources.itertuples(), strict=True):
-        startup_cap, min_energy_cap, curve_cap = _generic_caps(case.rules, row)
+        startup_cap, min_energy_cap, curve_cap = generic_caps(case.rules, row)
         startup[:, unit.number] = startup[:, unit.number].clip(max=startup_cap)
         for t in np.flatnonzero(schedule.on[:, unit.number]).tolist() if row.kind else ():
             lsl, mw = unit.lsl[t], float(schedule.mw[t, unit.number])
@@ -54,7 +54,9 @@ def _capped_costs(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     return startup, running
 
 
-def _generic_caps(rules: Rules, resource: Any) -> tuple[float, float, float]:
+def generic_caps(rules: Rules, resource: Any) -> tuple[float, float, float]:
+    """$ for a start, $/MWh at LSL and $/MWh above it. Each is infinite where the resource's kind has none."""
+
     def cap(name: str, per: str, amount: float) -> float:
         key = f"generic_costs.{resource.kind}.{name}"
         return rules[f"{key}_{per}"] * amount if f"{key}_{per}" in rules else rules.get(key, math.inf)

@@ -9,6 +9,7 @@ from cases import InputError
 from dam.day_ahead.adequacy import add_adequacy
 from dam.day_ahead.bids import Bids, add_bids
 from dam.day_ahead.commitment import Awards, Commitment, add_commitment
+from dam.day_ahead.or_larger import add_least_configurations
 from dam.day_ahead.output import add_capacity, add_energy_offers
 from dam.day_ahead.ramps import add_ramps, add_start_and_stop_limits
 from dam.day_ahead.startups import add_startups
@@ -38,6 +39,7 @@ def build(market: Clearing, curve_accuracy: float) -> Day:
     units = read_units(market)
     commitments = add_commitment(market, units)
     add_startups(market, commitments)
+    add_least_configurations(market, commitments)
     awards = add_energy_offers(market, offers, commitments)
     available = np.array([unit.available for unit in units], dtype=bool).reshape(len(units), len(market.hours)).T
     reserves = add_reserves(market, available, available)

@@ -37,11 +37,11 @@ def read_schedule(day: Day) -> Schedule:
     for t, r in np.argwhere(on).tolist():
         running[t, r] = units[r].cost_at_lsl[t] + units[r].curves[t].area(units[r].lsl[t], float(mw[t, r]))
     return Schedule(
-        units, on, mw, _startup_costs(market.case.transitions, units, on), running, filled(day.soc_mwh, np.nan)
+        units, on, mw, startup_costs(market.case.transitions, units, on), running, filled(day.soc_mwh, np.nan)
     )
 
 
-def _startup_costs(transitions: pd.DataFrame, units: list[Unit], on: Bools) -> Floats:
+def startup_costs(transitions: pd.DataFrame, units: list[Unit], on: Bools) -> Floats:
     costs = np.zeros(on.shape)
     for train in trains(units):
         changes = transition_costs(transitions, train) if train[0].train else {}

@@ -1,4 +1,4 @@
-"""The DAM's commitments as real time follows them, with the ramps that start and stop a unit."""
+"""The DAM's and RUC's commitments as real time follows them, with the ramps that start and stop a unit."""
 
 from pathlib import Path
 
@@ -7,8 +7,12 @@ import pandas as pd
 
 from cases import Case
 from cases.case import derive
+from cases.schema.frames import conform
+from dam.reliability.instructions import on_line
+from dam.reliability.plan import plant_numbers
+from dam.two_settlement.daily_ruc import has_ruc
 from networks.arrays import Bools, Floats
-from sced.clearing.results.files import read_chunks, read_stretches
+from sced.clearing.results.files import read_chunks, read_stretches, read_table
 from sced.sequence.actuals import Conditions
 from sced.sequence.timeline import INTERVAL_MIN, first_interval_of, hour_of
 
@@ -22,9 +26,11 @@ class Commitments:
         resources = case.resources
         committed = [rows.committed.to_numpy(bool) for rows in read_chunks(folder / "day_ahead_dispatch.csv")]
         self._on = np.concatenate(committed).reshape(case.hours, -1)
-        self._plant = np.where(
-            resources.train == "", np.arange(len(resources)), len(resources) + resources.train.factorize()[0]
-        )
+        self._by_ruc = case.ruc_commitments
+        if has_ruc(case):
+            self._by_ruc = conform("ruc_commitments", read_table(folder / "ruc_commitments.csv").fillna(""))
+            self._on = on_line(case, self._on, self._by_ruc)
+        self._plant = plant_numbers(case)
         self._up_mw = INTERVAL_MIN * resources.ramp_up_mw_per_min.fillna(np.inf).to_numpy()
         self._down_mw = INTERVAL_MIN * resources.ramp_down_mw_per_min.fillna(np.inf).to_numpy()
         self._began_off = ~np.where(resources.initial_h.isna(), resources.status == "on", resources.initial_h > 0)
@@ -46,8 +52,9 @@ class Commitments:
         ramping = ~self._plant_on & (ramp_mw > _LEAST_MW)
         lsl_mw, reach_mw = np.where(ramping, ramp_mw, now.lsl_mw), output + self._up_mw
         lsl_mw = np.where(abs(lsl_mw - reach_mw) < _LEAST_MW, np.minimum(lsl_mw, reach_mw), lsl_mw)  # rounding
+        case = derive(now.case, ruc_commitments=self._by_ruc)
         return now._replace(
-            case=derive(now.case, as_responsibilities=self._awards) if self._holds_reserves else now.case,
+            case=derive(case, as_responsibilities=self._awards) if self._holds_reserves else case,
             status=np.where(now.status == "out", "out", np.where(on | ramping, "on", "off")),
             lsl_mw=lsl_mw,
             hsl_mw=np.where(ramping, lsl_mw, now.hsl_mw),

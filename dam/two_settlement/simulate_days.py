@@ -7,7 +7,7 @@ from typing import Any
 from cases import Case
 from cases.case import expect_case
 from dam.day_ahead.clear_day import DEFAULT_GAP
-from dam.two_settlement import day_ahead
+from dam.two_settlement import daily_ruc, day_ahead
 from dam.two_settlement.commitments import Commitments
 from dam.two_settlement.settlement import REAL_TIME, settle
 from sced.clearing.parts.reuse import in_name_order
@@ -17,7 +17,7 @@ from sced.sequence.simulate_intervals import Format, Run
 from sced.sequence.simulation import Simulation
 from sced.sequence.timeline import Timeline
 
-_TABLES = ("imbalance", "settlement", *(f"day_ahead_{name}" for name in day_ahead.TABLES))
+_TABLES = ("imbalance", "settlement", *daily_ruc.TABLES, *(f"day_ahead_{name}" for name in day_ahead.TABLES))
 
 
 def simulate(
@@ -33,7 +33,8 @@ def simulate(
 ) -> Simulation:
     """Clear each Operating Day's DAM, run SCED every five minutes on its commitments, and settle both markets.
 
-    `gap` and `time_limit` hold for each DAM. The other arguments are those of `sced.simulate`.
+    `gap` and `time_limit` hold for each DAM, and for the RUC that follows it under the rule `ruc.enabled`.
+    The other arguments are those of `sced.simulate`.
     """
     expect_case(case)
     case = in_name_order(over_days(case, days))
@@ -43,9 +44,12 @@ def simulate(
         summary = run.real_time(Commitments(case, run.journal.folder).apply)
         settlement = settle(run)
         run.journal.put({"settlement.csv": settlement})
+        searches = [*cleared, *(day["ruc"] for day in cleared if "ruc" in day)]
         summary |= {
             "market": "two_settlement",
-            "status": next((day["status"] for day in cleared if day["status"] != "optimal"), summary["status"]),
+            "status": next(
+                (search["status"] for search in searches if search["status"] != "optimal"), summary["status"]
+            ),
             "day_ahead": [{key: day[key] for key in day if key != "warnings"} for day in cleared],
             "congestion_rent": sum(day["congestion_rent"] for day in cleared),
             "real_time_surplus": -float(settlement[REAL_TIME].to_numpy().sum()),
@@ -60,10 +64,13 @@ def _shortfall(run: Run) -> Iterator[str]:
     for table, mw in (("system", "under_generation_mw"), ("shadow_prices", "violation_mw")):
         for rows in read_chunks(run.journal.path(table)):
             violated.update(rows.interval[rows[mw] > run.case.rules["failure.least_violation_mw"]])
+    cause = "there is no RUC, so nothing starts a unit that the DAM left off; add --set ruc.enabled=true"
+    if run.case.rules["ruc.enabled"]:
+        cause = "ruc_system.csv shows what RUC could not meet, and it sees neither five-minute ramps nor SCED's pickup"
     if violated:
         yield (
             f"load goes unserved or a constraint is violated in {len(violated):,} real-time intervals, at penalty "
-            "prices: there is no RUC, so nothing starts a unit that the DAM left off"
+            f"prices: {cause}"
         )
 
 
@@ -72,5 +79,6 @@ def _warnings(cleared: list[dict[str, Any]]) -> Iterator[str]:
     for day in cleared:
         for text in day["warnings"]:
             yield text if all(text in other["warnings"] for other in cleared) else f"DAM of {day['date']}: {text}"
-        if day["status"] != "optimal":
-            yield f"the DAM of {day['date']} stopped at its time limit, with a gap of {day['gap']:.2%}"
+        for name, search in (("DAM", day), ("RUC", day.get("ruc"))):
+            if search and search["status"] != "optimal":
+                yield f"the {name} of {day['date']} stopped at its time limit, with a gap of {search['gap']:.2%}"

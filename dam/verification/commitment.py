@@ -22,6 +22,7 @@ def check_commitment(proof: Proof, case: Case, units: list[Unit]) -> None:
     for plant in plants(units):
         names = {unit.name for unit in plant}
         _check_starts(proof, plant, colder, {pair: cost for pair, cost in transitions.items() if names & set(pair)})
+    _check_least_configurations(proof, case, units)
     proof.checked.append(f"availability, minimum times, transitions and start-up costs of {len(units):,} resources")
 
 
@@ -30,6 +31,15 @@ def _check_availability(proof: Proof, unit: Unit) -> None:
         proof.faults.append(f"{unit.name} is committed in hour {t + 1}, when it is out or de-energised")
     for t in np.flatnonzero(unit.required & ~unit.on).tolist():
         proof.require(_held_off(unit, t), f"{unit.name} must run in hour {t + 1}, and is not committed")
+
+
+def _check_least_configurations(proof: Proof, case: Case, units: list[Unit]) -> None:
+    by_name = {unit.name: unit for unit in units}
+    for row in case.availability.query("or_larger").to_dict("records"):
+        least, t = by_name[row["resource"]], row["hour"] - 1
+        train = (unit for unit in units if unit.row.train and unit.row.train == least.row.train)
+        runs = least.on[t] or any(unit.on[t] and unit.row.hsl_mw > least.row.hsl_mw for unit in train)
+        proof.require(runs, f"neither {least.name} nor a larger configuration runs in hour {t + 1}")
 
 
 def _held_off(unit: Unit, t: int) -> bool:

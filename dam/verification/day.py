@@ -1,7 +1,5 @@
 """The proof of a day-ahead result: a lawful commitment, and the best awards and right prices for that commitment."""
 
-from typing import Any
-
 import numpy as np
 
 from cases import Case
@@ -26,11 +24,9 @@ from sced.verification.shared.security import Security
 from sced.verification.shared.shadow_prices import check_network
 
 
-def verify(case: Case, result: Any) -> Proof:
-    """Prove `result`, or the folder that it was written to, under the rules of `case`."""
-    proof, reported = Proof(), Reported(result)
-    reported.expect_market("dam")
-    hours = range(1, case.hours + 1)
+def prove_day(case: Case, reported: Reported, settled: bool = True) -> Proof:
+    """Prove a day under the rules of `case`, and its settlement if it is `settled`."""
+    proof, hours = Proof(), range(1, case.hours + 1)
     grid = Grid(with_reported_schemes(proof, reported, with_demand_curves(case, hours)), hours)
     points, choices = Points(grid), Choices(proof)
     table = reported.table("dispatch", "resource", "mw lmp startup_cost", "committed")
@@ -56,6 +52,8 @@ def verify(case: Case, result: Any) -> Proof:
     proof.checked.append("limits, ramps and state of charge, and that no resource or bidder would rather move")
     offers = dispatch["startup_cost"].sum() + sum(unit.running_cost for unit in units) + reserves.cost + bids.cost
     _check_objective(proof, reported, offers + imbalance + congestion.penalties)
+    if not settled:
+        return proof
     load = -(grid.load_mw * prices.lmp[:, : len(grid.buses)]).sum()
     ledger = expected_ledger(case.rules, units, reserves, bids, prices.lmp)
     check_settlement(proof, reported, ledger, load=load, imbalance=float(system_lambda @ shortfall_mw))

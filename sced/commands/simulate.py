@@ -94,8 +94,16 @@ def show_real_time(result: "Simulation") -> None:
     for name, mw in (("UNDER", system.under_generation_mw), ("OVER", system.over_generation_mw)):
         if count := int((mw > 1e-6).sum()):
             say(f"{name}-GENERATION of up to {mw.max():,.2f} MW in {count:,} of the intervals")
+    _show_price_adder(system)
     measures = system[system.emergency].groupby("measure").time.agg(["size", "first"])
     show_table("EMERGENCY CONDITIONS", ("Measure", "Intervals", "First"), measures.itertuples())
+
+
+def _show_price_adder(system: "pd.DataFrame") -> None:
+    if "price_adder" in system:
+        adder = system.price_adder
+        figures = f"mean {dollars(adder.mean())}, highest {dollars(adder.max())}"
+        say(f"Reliability deployment price adder in {int((adder >= 0.005).sum()):,} intervals: {figures}")
 
 
 def show_constraints(result: "Simulation") -> None:

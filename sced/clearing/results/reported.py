@@ -11,8 +11,14 @@ from cases.files.table_reader import read_table
 from cases.schema.columns import Column, Table, boolean, integer, number, text
 from sced.clearing.results.files import RULES_EDITION, read_summary
 
-_COMMANDS = {"crr": "dam crr", "zonal": "sced zonal", "simulate": "sced simulate", "two_settlement": "dam simulate"}
-_PROVERS = {"sced run": "sced verify", "dam run": "dam verify", "dam crr": "dam verify"}
+_COMMANDS = {
+    "crr": "dam crr",
+    "ruc": "dam ruc",
+    "zonal": "sced zonal",
+    "simulate": "sced simulate",
+    "two_settlement": "dam simulate",
+}
+_PROVERS = {"sced run": "sced verify", "dam run": "dam verify", "dam crr": "dam verify", "dam ruc": "dam verify"}
 
 
 class Reported:

@@ -1,9 +1,10 @@
-"""The proof of a result of either forward market."""
+"""The proof of a result of the DAM, of RUC or of a CRR auction."""
 
 from typing import Any
 
 from cases import Case, Fault, InputError
 from cases.case import expect_case
+from dam.reliability.proof import verify_ruc
 from dam.verification import day
 from dam.verification.auction import verify_auction
 from sced.clearing.results.reported import Reported
@@ -12,7 +13,7 @@ from sced.verification.shared.proof import Proof
 
 
 def verify(case: Case, result: Any, *, day_ahead: Any = None) -> Proof:
-    """Prove a day or a CRR auction, or the folder that it was written to, under the rules of `case`.
+    """Prove a day, a RUC or a CRR auction, or the folder that it was written to, under the rules of `case`.
 
     `day_ahead` is the DAM result, or its folder, at whose prices an auction's CRRs were paid.
     """
@@ -22,4 +23,7 @@ def verify(case: Case, result: Any, *, day_ahead: Any = None) -> Proof:
         return name_corrections(verify_auction(case, reported, day_ahead), case, reported)
     if day_ahead is not None:
         raise InputError(Fault("is only for a result of `dam crr`", "--day-ahead"))
-    return name_corrections(day.verify(case, result), case, reported)
+    if reported.summary.get("market") == "ruc":
+        return verify_ruc(case, reported)
+    reported.expect_market("dam")
+    return name_corrections(day.prove_day(case, reported), case, reported)

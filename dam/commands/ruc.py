@@ -1,0 +1,63 @@
+"""`dam ruc`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dam.commands.summary import show_progress
+from sced.amounts import dollars
+from sced.commands import options
+from sced.commands.output import Output
+from sced.commands.summary import MOST_ROWS, rows
+from sced.commands.terminal import say, show_table
+
+if TYPE_CHECKING:
+    from dam.reliability.commit_units import RucResult
+
+DayAhead = Annotated[
+    Path | None,
+    typer.Option("--day-ahead", metavar="DIR", help="A result of `dam run` to start from. Default: clear the DAM."),
+]
+
+
+def ruc(
+    case: options.CaseName = options.DEFAULT_CASE,
+    out: options.Out = None,
+    day_ahead: DayAhead = None,
+    gap: options.Gap = 0.001,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", min=0, help="Seconds for the DAM, and again for RUC.")
+    ] = None,
+    *,
+    given: options.CaseOptions,
+) -> None:
+    """Reliability Unit Commitment: start the units that the DAM left off and the day's actual load needs."""
+    import cases
+    import dam
+
+    if out and day_ahead and out.resolve() == day_ahead.resolve():
+        raise cases.InputError(cases.Fault("would replace the result in --day-ahead; give another folder", "--out"))
+    output = Output(out)
+    result = dam.ruc(given.open(case), day_ahead=day_ahead, gap=gap, time_limit=time_limit, progress=show_progress)
+    output.deliver(result, _show)
+
+
+def _show(result: "RucResult") -> None:
+    costs = result.ruc_costs
+    say(f"RUC: {result.case.name} (resources committed {costs.resource.nunique():,}, resource-hours {len(costs):,})")
+    say(f"Objective {dollars(result.objective)}, proven within {result.gap:.3%}")
+    if result.status != "optimal":
+        say("STOPPED early: these are the best commitments found")
+    units = costs.groupby("resource", sort=False).agg(
+        first=("hour", "min"), last=("hour", "max"), hours=("hour", "size"),
+        start=("startup_cost", "sum"), at_lsl=("min_energy_cost", "sum"),
+    ).reset_index()  # fmt: skip
+    headers = ("Resource", "From hour", "To", "Hours", "Start-up $", "Minimum energy $")
+    show_table("Committed by RUC", headers, rows(units, *units.columns), 2 * MOST_ROWS)
+    columns = {
+        "hour": "Hour", "load_mw": "Forecast", "day_ahead_hsl_mw": "HSL after the DAM", "hsl_mw": "After RUC",
+        "under_generation_mw": "Load unserved", "unserved_reserve_mw": "Reserves unserved",
+        "violation_mw": "Violations",
+    }  # fmt: skip
+    show_table("By hour, MW", list(columns.values()), rows(result.system, *columns))

@@ -1,0 +1,49 @@
+"""Ancillary Services in RUC's study."""
+
+import pandas as pd
+
+from cases import Case
+from cases.case import derive
+from cases.derived.demand_curves import planned_mw, with_demand_curves
+from cases.derived.services import service_table
+from cases.hourly import rows_in_hour
+from sced.real_time.proxy_reserves import proxy_as_offers
+
+
+def with_study_reserves(case: Case) -> Case:
+    """Offers are nearly free, and storage must sustain any award for an hour (Protocols 5.5.2(2), (8) and (17))."""
+    hours, rules = range(1, case.hours + 1), case.rules
+    case = with_demand_curves(case, hours)
+    offers = pd.concat([_offers(case, hour).assign(hour=hour) for hour in hours], ignore_index=True)
+    demand = pd.concat([_demand(case, hour).assign(hour=hour) for hour in hours], ignore_index=True)
+    services = service_table(rules, case.as_services).assign(duration_h=rules["ruc.duration_h"])
+    return derive(
+        case,
+        as_offers=offers.assign(price=offers.price * rules["ruc.reserve_share"]),
+        as_demand=demand,
+        as_plan=case.as_plan[:0],
+        as_services=services.rename_axis("service").reset_index(),
+    )
+
+
+def _offers(case: Case, hour: int) -> pd.DataFrame:
+    """Submitted and any proxy offers, within each resource's capability."""
+    offers = rows_in_hour(case.as_offers, hour)
+    if case.rules["proxy_as_offers"]:
+        offers = pd.concat([offers, proxy_as_offers(case, hour)], ignore_index=True)
+    offers, pair = offers.sort_values("price", kind="stable"), ["resource", "service"]
+    return _cut(offers, pair, offers[pair].join(case.as_capability.set_index(pair).mw, on=pair).mw)
+
+
+def _demand(case: Case, hour: int) -> pd.DataFrame:
+    """The demand curves, with Non-Spin's ending at its plan."""
+    demand = rows_in_hour(case.as_demand, hour).sort_values("price", ascending=False, kind="stable")
+    plan_mw = demand.service.map(planned_mw(case, hour)).astype(float)
+    return _cut(demand, ["service"], plan_mw.where(demand.service == "NSPIN"))
+
+
+def _cut(blocks: pd.DataFrame, curve: list[str], most_mw: pd.Series) -> pd.DataFrame:
+    """The blocks of each curve, in their order, up to `most_mw` in all where that is given."""
+    before_mw = blocks.groupby(curve).mw.cumsum() - blocks.mw
+    blocks = blocks.assign(mw=blocks.mw.clip(upper=most_mw - before_mw))
+    return blocks[blocks.mw > 0]
