@@ -60,6 +60,7 @@ sced.zonal.shadow_prices_from_mcpes(mcpe, shift_factors)
 dam.Result: explain figures gap objective status summary system_lambda tables warnings write
 dam.SolveError
 dam.crr(case, *, day_ahead=None)
+dam.ruc(case, *, day_ahead=None, gap=0.001, time_limit=None, progress=None)
 dam.run(case, *, gap=0.001, time_limit=None, progress=None)
 dam.simulate(case, out=None, *, days=None, gap=0.001, time_limit=None, format='plain', restart=False,
     progress_bar=False)
@@ -94,8 +95,9 @@ sced caps resolve CASE... --constraint --points --out --rules --set --contingenc
 sced caps track SOURCES --case --shift-factors --resources --prices --fip --overrides --decisions --until --rules --set
     --edit --trip --out --report
 dam run CASE --out --rules --set --contingencies --date --gap --time-limit --format --report --edit --trip
-dam explain CASE NAME --hour --rules --set --contingencies --date --gap --time-limit --edit --trip
+dam explain CASE NAME --ruc --hour --rules --set --contingencies --date --gap --time-limit --edit --trip
 dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead --edit --trip
+dam ruc CASE --out --day-ahead --gap --time-limit --rules --set --edit --trip --contingencies --date
 dam simulate CASE --out --rules --set --contingencies --date --days --gap --time-limit --restart --format --report
     --edit --trip
 dam sweep CASE... --vary --out --rules --set --contingencies --date --gap --time-limit --report --workers --scheduler

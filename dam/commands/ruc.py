@@ -44,17 +44,18 @@ def ruc(
 
 
 def _show(result: "RucResult") -> None:
+    from dam.reliability.explain import spans
+
     costs = result.ruc_costs
     say(f"RUC: {result.case.name} (resources committed {costs.resource.nunique():,}, resource-hours {len(costs):,})")
     say(f"Objective {dollars(result.objective)}, proven within {result.gap:.3%}")
     if result.status != "optimal":
         say("STOPPED early: these are the best commitments found")
-    units = costs.groupby("resource", sort=False).agg(
-        first=("hour", "min"), last=("hour", "max"), hours=("hour", "size"),
-        start=("startup_cost", "sum"), at_lsl=("min_energy_cost", "sum"),
-    ).reset_index()  # fmt: skip
-    headers = ("Resource", "From hour", "To", "Hours", "Start-up $", "Minimum energy $")
-    show_table("Committed by RUC", headers, rows(units, *units.columns), 2 * MOST_ROWS)
+    units = [
+        (name, spans(its.hour), its.startup_cost.sum(), its.min_energy_cost.sum())
+        for name, its in costs.groupby("resource", sort=False)
+    ]
+    show_table("Committed by RUC", ("Resource", "In", "Start-up $", "Minimum energy $"), units, 2 * MOST_ROWS)
     columns = {
         "hour": "Hour", "load_mw": "Forecast", "day_ahead_hsl_mw": "HSL after the DAM", "hsl_mw": "After RUC",
         "under_generation_mw": "Load unserved", "unserved_reserve_mw": "Reserves unserved",

@@ -24,6 +24,7 @@ from sced.clearing.results.shared_tables import by_hour
 from sced.explain.explanation import Explanation
 
 _NOT_KEPT = ("make_whole", "settlement", "parties", "flows", "pickup")  # of the study, which pays nobody
+_LEAST_GAP = 1e-7  # about what the solver can tell apart
 
 
 class RucResult(Outcome):
@@ -71,7 +72,7 @@ def commit_units(
 ) -> RucResult:
     """`case` is in name order, and `expected` is its forecast."""
     plan = read_plan(case, day_ahead)
-    study = run(study_case(case, expected, plan), gap=gap, time_limit=time_limit, progress=progress)
+    study = _clear_study(study_case(case, expected, plan), gap, time_limit, progress)
     commitments = commitments_table(case, plan, instructed(case, plan, read_plan(case, Reported(study)).on))
     hours, names = list(range(1, case.hours + 1)), case.resources.resource
     tables = {
@@ -84,6 +85,24 @@ def commit_units(
     warnings = [*day_ahead.summary.get("warnings", []), *_unmet(case, tables["system"])]
     search = {key: study.summary[key] for key in ("status", "gap", "bound", "hours", "timings")}
     return RucResult(case, summarise(case, "ruc", study.objective, warnings, **search), tables)
+
+
+def _clear_study(
+    case: Case, gap: float, time_limit: float | None, progress: Callable[[Progress], None] | None
+) -> Outcome:
+    """A penalty that no commitment avoids would hide needless starts in the gap, so the gap is held without it."""
+    first = run(case, gap=gap, time_limit=time_limit, progress=progress)
+    system, constraints = first.system, first.shadow_prices
+    penalties = system.system_lambda @ (system.under_generation_mw - system.over_generation_mw)
+    penalties += constraints.shadow_price @ constraints.violation_mw
+    if first.status != "optimal" or penalties <= first.objective / 2:
+        return first
+    narrower = max(gap * (1 - penalties / first.objective), min(gap, _LEAST_GAP))
+    if first.gap <= narrower:
+        return first
+    left_s = None if time_limit is None else max(time_limit - first.summary["timings"]["total_s"], 0.0)
+    second = run(case, gap=narrower, time_limit=left_s, progress=progress)
+    return second if second.objective <= first.objective or second.status == "interrupted" else first
 
 
 def _system(study: Outcome, plan: Plan, commitments: pd.DataFrame) -> pd.DataFrame:

@@ -38,13 +38,13 @@ def explain_commitment(result: Outcome, name: str) -> Explanation:
     name = checked_resource(result.case, name)
     own = result.day_ahead_dispatch.query("resource == @name and committed").hour
     costs = result.ruc_costs.query("resource == @name")
-    parts: list[Part] = [f"The DAM committed it in {_hours(own)}, and RUC keeps that."] if len(own) else []
+    parts: list[Part] = [f"The DAM committed it in {spans(own)}, and RUC keeps that."] if len(own) else []
     if costs.empty:
         parts.append("RUC adds no hour for it: it is on already, cannot start, or is not worth its costs at LSL.")
         return Explanation((Section(f"Resource {name}: not committed by RUC", parts),))
     start, at_lsl = dollars(costs.startup_cost.sum()), dollars(costs.min_energy_cost.sum())
     parts.append(f"RUC guarantees it {start} for starting and {at_lsl} for running at LSL.")
-    title = f"Resource {name}: committed by RUC in {_hours(costs.hour)}"
+    title = f"Resource {name}: committed by RUC in {spans(costs.hour)}"
     return Explanation((Section(title, [*parts, *_without(result, name)]),))
 
 
@@ -77,7 +77,7 @@ def _fixed(study: Case, on: Bools) -> Case:
     )
 
 
-def _hours(hours: pd.Series) -> str:
+def spans(hours: pd.Series) -> str:
     """hours 3 to 5 and 9"""
     runs = hours.groupby((hours.diff() != 1).cumsum())
     spans = [f"{run.min()} to {run.max()}" if len(run) > 1 else f"{run.min()}" for _, run in runs]
