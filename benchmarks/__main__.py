@@ -44,6 +44,7 @@ PIECES = {
     "texas-day": Piece(day_ahead.texas_day, "10 min", tuple(day_ahead.TEXAS_DAY)),
     "auction": Piece(auction.auction, "2 min", ("10000",)),
     "growth": Piece(growth.growth, "4 min", tuple(growth.JOBS)),
+    "sloped": Piece(growth.sloped_offers, "1 min"),
     "sequences": Piece(sequences.sequences, "2 min", tuple(sequences.SPANS)),
     "two-settlement": Piece(two_settlement.two_settlement, "10 min", ("3",)),
     "sweep": Piece(sweep.sweep, "1 min"),

@@ -10,7 +10,7 @@ from benchmarks.auction import run_auction
 from benchmarks.bench import Bench
 from benchmarks.table import Check, Row, Run
 
-TIMES = 10
+TIMES, MOST_PRICING_GROWTH = 10, 12
 
 
 def day_with_bids(bench: Bench, count: int) -> Run:
@@ -26,6 +26,32 @@ def day_with_bids(bench: Bench, count: int) -> Run:
     ptp = ptp.assign(source=points[source], sink=points[sink])
     cases.save(case.replace(energy_bids=energy, ptp_bids=ptp), folder := bench.folder() / "case")
     return bench.commit(folder, 0.001)
+
+
+def day_with_sloped_offers(bench: Bench, count: int) -> Run:
+    """Seeded units at one bus. Their curves rise by a hundredth of a percent to a hundred percent."""
+    random, names = np.random.default_rng(0), [f"G{number}" for number in range(count)]
+    hsl_mw, price = random.uniform(50, 400, count), random.uniform(15, 45, count)
+    resources = pd.DataFrame({"resource": names, "bus": "A", "lsl_mw": 0.4 * hsl_mw, "hsl_mw": hsl_mw})
+    resources = resources.assign(min_energy_price=1.25 * price, startup_cost=35 * hsl_mw, min_up_h=4, min_down_h=4)
+    top_price = price * (1 + 10 ** random.uniform(-4, 0, count))
+    offers = {"resource": names * 2, "mw": np.r_[0.4 * hsl_mw, hsl_mw], "price": np.r_[price, top_price]}
+    hours = np.arange(1, 25)
+    loads = {"hour": hours, "bus": "A", "load_mw": hsl_mw.sum() * (0.4 - 0.2 * np.cos((hours - 5) * np.pi / 12))}
+    tables = {"buses": {"bus": ["A"]}, "resources": resources, "offers": offers, "loads": loads}
+    cases.save(cases.Case.from_tables(tables), folder := bench.folder() / "case")
+    return bench.commit(folder, 0.01)
+
+
+def sloped_offers(bench: Bench) -> Iterator[Row]:
+    """Pricing a day of sloped offers, with 200 and 2,000 units"""
+    small, large = (day_with_sloped_offers(bench, count) for count in (200, 2000))
+    small_s, large_s = (run.summary["timings"]["pricing_s"] for run in (small, large))
+    yield Row(f"A day of 200 units with sloped offers: priced in {small_s:.2f} s", small)
+    grows = Check(large_s <= MOST_PRICING_GROWTH * small_s, f"at most {MOST_PRICING_GROWTH}× the time")
+    yield Row(
+        f"The same with 2,000 units: priced in {large_s:.2f} s, {large_s / small_s:.1f}× the time", large, [grows]
+    )
 
 
 def intervals(bench: Bench, count: int) -> Run:

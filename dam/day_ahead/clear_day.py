@@ -95,6 +95,7 @@ def _clear(case: Case, gap: float, budget: Budget, progress: Callable[[Progress]
         raise
     cut_short = not budget.left_s
     with budget.timing("pricing_s"):
+        market.solver.start_afresh()
         objective = solve_for_prices(day.problem)
         bound = min(search.bound if market.model.integers else market.solver.objective, objective)
         prices = read_prices(day.problem)

@@ -115,7 +115,7 @@ def add_curve(draft, resource, low_mw, high_mw, sloped, hour=None):
     price = draft.pick([20, draft.number(-20, 60), draft.number(5, 60)])
     for mw in sorted(draft.number(low_mw - 10, high_mw + 10) for _ in draft.some(1, 3)):
         draft.add("offers", resource=resource, mw=mw, price=price, hour=hour)
-        price += draft.number(0, 25)
+        price += 10 ** draft.random.uniform(-6, 3) if sloped == "any steepness" else draft.number(0, 25)
         if not sloped or draft.chance(0.3):
             draft.add("offers", resource=resource, mw=mw, price=price, hour=hour)
 

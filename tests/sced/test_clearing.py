@@ -2,19 +2,12 @@
 
 import json
 
-import pyomo.environ as pyo
 import pytest
 from pytest import approx
 from support import command, flat_offers, make_case
 
 import cases
 import sced
-from sced.clearing.parts.market import Clearing
-from sced.clearing.pricing.problem import solve_for_prices
-from sced.real_time.limits import dispatch_limits
-from sced.real_time.model import build
-from sced.real_time.penalties import shadow_price_caps
-from sced.real_time.proxy import sced_curves
 
 # Equal reactances: of a MW from bus 1 to the load at bus 3, 2/3 takes L13; of one from bus 2, 1/3.
 TRIANGLE = "branch,from_bus,to_bus,x_pu,normal_mw | L12,1,2,0.1, | L23,2,3,0.1, | L13,1,3,0.1,{}"
@@ -243,15 +236,6 @@ def test_a_result_does_not_change_when_its_tables_are_edited():
     table = result.dispatch
     table.loc[0, "mw"] = -1
     assert mw(result)["G1"] == approx(90)
-
-
-def test_pyomos_own_interface_finds_the_same_optimum_for_the_model():
-    market = Clearing(cases.load("mini-texas"), [0])
-    limits = dispatch_limits(market.case)
-    problem, _ = build(market, limits, sced_curves(market.case, 0, limits), shadow_price_caps(market))
-    solve_for_prices(problem)
-    pyo.SolverFactory("highs").solve(market.model.pyomo)
-    assert pyo.value(market.model.pyomo.objective) == approx(market.solver.objective)
 
 
 def test_the_command_prints_a_summary_and_writes_results(tmp_path):

@@ -1,21 +1,17 @@
 """Curves in a linear program: blocks under each curve, cut finer where the solution lies."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate, count, pairwise
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from networks.arrays import Floats
 from sced.clearing.parts.curves import Segment
 from sced.clearing.parts.market import Clearing
-from sced.clearing.parts.newton import newton_moves
-from sced.clearing.parts.slopes import Slope
+from sced.clearing.solver.knots import first_knots_mw
 from sced.clearing.solver.modelling import Constraint, Expression, Variable, dot
+from sced.clearing.solver.slopes import PRICE_TOLERANCE, Slope, Slopes
 
-PRICE_TOLERANCE = 2e-6  # $/MWh between an offer and its price; congestion can magnify it a thousandfold in an LMP
-MW_TOLERANCE = 2e-6  # on a curve so steep that the solver cannot resolve that price
 _NEARLY_FLAT = 0.06  # a limit on each block of such a curve would cost a MIP more time than its tighter bound saves
 
 
@@ -36,12 +32,8 @@ class Offers:
     def __init__(self, market: Clearing, accuracy: float = math.inf) -> None:
         self._model, self._solver, self._accuracy = market.model, market.solver, accuracy
         self.flat: list[FlatBlock] = []
-        self._slopes: list[Slope] = []
-        self._links: list[Constraint] = []  # the row of each slope's curve
-        self._first_blocks: list[Variable] = []  # of the slopes, end to end
-        self._owners: list[int] = []
-        self._parts: list[Variable] = []  # into which those were split
-        self._numbers = count()
+        self._stated: list[Slope] = []
+        self._curves: list[Constraint] = []
 
     def add(
         self,
@@ -56,85 +48,75 @@ class Offers:
 
         `limit` gives a tighter bound for the block between two quantities, such as its width × a commitment.
         """
-        blocks: list[Variable] = []
-        widths, prices, known = list[float](), list[float](), len(self._slopes)
-        for width, start, end in segments:
+        offer = len(self._curves)
+        cuts = [_cut(segment, self._accuracy) for segment in segments]
+        widths = [width for cut in cuts for width in cut.widths_mw]
+        prices = [price for cut in cuts for price in cut.prices]
+        bounds = {(offer, number): (0, width) for number, width in enumerate(widths)}
+        blocks = list(self._model.variables("block", bounds).values())
+        curve = self._model.constraints("curve", {offer: quantity == dot([1.0] * len(blocks), blocks)})[offer]
+        self._curves.append(curve)
+        limits = self._add_limits(offer, quantity, blocks, widths, prices, limit) if limit else []
+
+        first = 0
+        for (width, start, end), cut in zip(segments, cuts, strict=True):
+            own = slice(first, first + len(cut.prices))
             if start == end:
-                (block,) = self._new_blocks([width])
-                self.flat.append(FlatBlock(block, width, sign * start, period, point, sign))
-                blocks, widths, prices = [*blocks, block], [*widths, width], [*prices, start]
+                self.flat.append(FlatBlock(blocks[first], width, sign * start, period, point, sign))
             else:
-                slope = self._add_slope(Segment(width, start, end))
-                blocks, widths, prices = blocks + slope.blocks, widths + slope.widths, prices + slope.prices
-        link = self._model.constraints("curve", {next(self._numbers): quantity - sum(blocks) == 0})
-        self._links += [*link.values()] * (len(self._slopes) - known)
-        if limit:
-            ends = list(accumulate(widths, initial=0.0))
-            nearly_flat = prices and prices[-1] - prices[0] <= _NEARLY_FLAT * abs(prices[0])
-            spans = [(quantity, (0.0, ends[-1]))] if nearly_flat else zip(blocks, pairwise(ends), strict=True)
-            self._model.constraints("block_limit", {next(self._numbers): mw <= limit(*span) for mw, span in spans})
+                self._stated.append(Slope(start, end, cut.knots_mw, blocks[own], curve, limits[own]))
+            first = own.stop
         return dot(prices, blocks)
 
-    def refine(self) -> int:
-        """Add knots if a sloped segment is not where its price meets its curve's dual. Returns to how many."""
-        if not self._slopes:
-            return 0
-        width, start, end = np.array([slope.segment for slope in self._slopes]).T
-        gradient, mw = (end - start) / width, self._filled_mw()
-        price_gap = -self._solver.duals(self._links) - start - gradient * mw
-        wanted = (mw + price_gap / gradient).clip(0, width)
-        close = np.maximum(PRICE_TOLERANCE / gradient, MW_TOLERANCE)
-        off = abs(wanted - mw) > close
-        if not off.any():
-            return 0
-        blocks = self._first_blocks + self._parts
-        aim = mw + newton_moves(self._solver, self._links, gradient, price_gap, (-mw, width - mw), blocks)
-        moving = np.flatnonzero(off | ((aim > close) & (aim < width - close)))
-        # A narrow block at the aim, should that be right; and where it is and where it would be, which alone converge.
-        knots = np.column_stack([aim, aim - close, aim + close, wanted, mw])[moving]
-        places = zip(moving.tolist(), knots.tolist(), (close[moving] / 4).tolist(), strict=True)
-        changed = [
-            self._slopes[number] for number, at, spacing in places if self._slopes[number].add_knots(at, spacing)
-        ]
-        self._split(changed)
-        return len(changed)
+    def refine(self, tolerance: float = PRICE_TOLERANCE) -> int:
+        """Cut the sloped segments finer, unless each meets its price within `tolerance`. Returns how many were cut."""
+        return self._slopes.refine(tolerance) if self._stated else 0
 
     def hold_slopes(self) -> None:
         """Fix what has cleared of the sloped segments, whose blocks only look flat."""
-        self._solver.set_bounds(self._first_blocks, *[self._solver.values(self._first_blocks)] * 2)
+        if self._stated:
+            self._slopes.hold()
 
     def understatement(self) -> float:
         """The exact area under the curves at the solution, less the model's cost of it."""
-        return sum(slope.understatement(mw) for slope, mw in zip(self._slopes, self._filled_mw().tolist(), strict=True))
+        return self._slopes.understatement() if self._stated else 0.0
 
-    def _filled_mw(self) -> Floats:
-        owners = np.array(self._owners, dtype=np.intp)
-        return np.bincount(owners, self._solver.values(self._first_blocks)).astype(float)
+    @cached_property
+    def _slopes(self) -> Slopes:
+        return Slopes(self._solver, self._stated, self._curves)
 
-    def _add_slope(self, segment: Segment) -> Slope:
-        slope = Slope(segment, self._accuracy)
-        slope.blocks = self._new_blocks(slope.widths)
-        self._first_blocks += slope.blocks
-        self._owners += [len(self._slopes)] * len(slope.blocks)
-        self._slopes.append(slope)
-        return slope
+    def _add_limits(
+        self,
+        offer: int,
+        quantity: Expression,
+        blocks: list[Variable],
+        widths: list[float],
+        prices: list[float],
+        limit: Callable[[float, float], Expression],
+    ) -> list[Constraint]:
+        """block ≤ its limit. Returns each block's row, or none if one row limits the whole of a nearly flat curve."""
+        ends = list(accumulate(widths, initial=0.0))
+        if prices and prices[-1] - prices[0] <= _NEARLY_FLAT * abs(prices[0]):
+            self._model.constraints("block_limit", {(offer, 0): quantity <= limit(0.0, ends[-1])})
+            return []
+        spans = enumerate(zip(blocks, pairwise(ends), strict=True))
+        within = {(offer, number): block <= limit(*span) for number, (block, span) in spans}
+        return list(self._model.constraints("block_limit", within).values())
 
-    def _new_blocks(self, widths: Iterable[float]) -> list[Variable]:
-        return list(self._model.variables("block", {next(self._numbers): (0, width) for width in widths}).values())
 
-    def _split(self, slopes: list[Slope]) -> None:
-        """block = Σ its parts, each charged its difference in price"""
-        splits, differences, charged = {}, [], []
-        for slope in slopes:
-            before, slope.blocks = zip(slope.blocks, slope.prices, strict=True), []
-            for (block, price), (widths, prices) in zip(before, slope.cut_again(), strict=True):
-                parts = self._new_blocks(widths) if len(widths) > 1 else [block]
-                if len(parts) > 1:
-                    splits[next(self._numbers)] = dot([-1.0] + [1.0] * len(parts), [block, *parts]) == 0
-                    self._parts += parts
-                if prices != [price]:
-                    differences += [new - price for new in prices]
-                    charged += parts
-                slope.blocks += parts
-        self._model.constraints("split", splits)
-        self._model.add_cost([dot(differences, charged)])
+class _Cut(NamedTuple):
+    knots_mw: list[float]
+    widths_mw: list[float]
+    prices: list[float]
+
+
+@lru_cache(maxsize=2**14)
+def _cut(segment: Segment, accuracy: float) -> _Cut:
+    """A segment as blocks: one if it is flat, and otherwise one around each knot, at the knot's price."""
+    width, start, end = segment
+    if start == end:
+        return _Cut([], [width], [start])
+    knots_mw = first_knots_mw(width, start, end, accuracy)
+    edges_mw = [0.0, *((low + high) / 2 for low, high in pairwise(knots_mw)), width]
+    widths_mw = [high - low for low, high in pairwise(edges_mw)]
+    return _Cut(knots_mw, widths_mw, [start + (end - start) / width * mw for mw in knots_mw])

@@ -1,5 +1,6 @@
 """A whole market, and the loop that solves it: screen, refine, and choose among equally good prices."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -11,11 +12,14 @@ from sced.clearing.parts.offers import Offers
 from sced.clearing.parts.reserves import Reserves
 from sced.clearing.parts.security import Security
 from sced.clearing.solver.modelling import Variable
+from sced.clearing.solver.slopes import PRICE_TOLERANCE
 from sced.errors import SolveError
 
 # How far each right-hand side moves when duals are chosen. The sizes rank what is made least:
 # System Lambda, the MCPCs, the changes of System Lambda from period to period, and the shadow prices.
 _LOAD_MOVE, _RESERVE_MOVE, _CARRY, _LIMIT_MOVE = 1e4, 1e2, 10.0, 1.0
+# How near its price each sloped offer must be, in $/MWh, round by round. Two to ten rounds are usual.
+_TOLERANCES = [PRICE_TOLERANCE] * 20 + [1e-4] * 10 + [0.004] * 70
 _UNPAID_PENALTY = "a penalty that nothing pays sets prices: the last MW of load could be shed only by a violation"
 
 
@@ -39,16 +43,24 @@ def solve_secure(problem: Problem) -> None:
 
 
 def solve_for_prices(problem: Problem) -> float:
-    """Solve until the network is secure and every curve meets its price. Returns the exact objective."""
-    solver, offers = problem.market.solver, problem.offers
+    """Solve until the network is secure and every curve meets its price. Returns the exact objective.
+
+    It ends by construction: the network has only so many rows to add, and the curves get only so many rounds.
+    """
+    offers, tolerances = problem.offers, iter(_TOLERANCES)
+    tolerance = next(tolerances)
     while True:
         solve_secure(problem)
-        if offers.refine():
-            continue
-        unpaid_penalty = choose_last_mw_duals(problem)
-        if not problem.security.screen_ahead() and not offers.refine():
-            problem.market.warnings += [_UNPAID_PENALTY] if unpaid_penalty else []
-            return solver.objective + offers.understatement()
+        if not offers.refine(tolerance):
+            unpaid_penalty = choose_last_mw_duals(problem)
+            if problem.security.screen_ahead():
+                continue
+            if not offers.refine(tolerance):
+                problem.market.warnings += [_UNPAID_PENALTY] if unpaid_penalty else []
+                return problem.market.solver.objective + offers.understatement()
+        tolerance = next(tolerances, math.nan)
+        if math.isnan(tolerance):
+            raise SolveError(f"the sloped offers did not meet their prices in {len(_TOLERANCES)} rounds")
 
 
 def choose_last_mw_duals(problem: Problem) -> bool:

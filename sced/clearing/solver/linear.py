@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from networks.arrays import Bools, Floats
+from networks.arrays import Bools, Floats, Ints
 from sced.clearing.solver.calls import check, finite, pass_rows, set_options
 from sced.clearing.solver.integer import Until, branch_and_cut
 from sced.clearing.solver.modelling import Constraint, Model, Variable
 from sced.clearing.solver.program import Program
-from sced.clearing.solver.simplex import Basis, Simplex
+from sced.clearing.solver.simplex import Basic, Basis, Simplex
 from sced.errors import InfeasibleError
 
 _AT_BOUND, _PRICED = 1e-7, 1e-6
@@ -22,7 +22,7 @@ class Solver:
 
     def __init__(self, model: Model) -> None:
         self._model, self.program, self.simplex = model, Program(model), Simplex()
-        self.solution = self._heading = self._activities = self._duals = self._reduced_costs = np.empty(0)
+        self.solution = self._heading = self.activities = self.row_duals = self._reduced_costs = np.empty(0)
         self._highs, self.objective, self._integer_s = self.simplex.highs, np.nan, 0.0
 
     @property
@@ -37,8 +37,8 @@ class Solver:
         """Find an optimum, or raise `SolveError`."""
         self._update()
         solution = self.simplex.run()
-        self.solution, self._activities = np.array(solution.col_value), np.array(solution.row_value)
-        self._duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
+        self.solution, self.activities = np.array(solution.col_value), np.array(solution.row_value)
+        self.row_duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
         self.objective = float(self.program.cost @ self.solution) + self.program.offset
 
     def solve_below(self, cutoff: float) -> bool:
@@ -61,7 +61,7 @@ class Solver:
 
     def duals(self, constraints: Iterable[Constraint]) -> Floats:
         """The rise in the objective per unit rise of each constraint's right-hand side."""
-        return self._duals[self.program.rows(constraints)]
+        return self.row_duals[self.program.rows(constraints)]
 
     def heading(self, variables: Iterable[Variable]) -> Floats:
         """How each would start to move, under the moves for which the duals were chosen."""
@@ -71,13 +71,44 @@ class Solver:
         """The rows that bind at the solution, and the columns that are at a bound."""
         lower, upper = self.program.row_bounds
         cone = _cone(self.solution, self.program.bounds, self._reduced_costs)
-        return (abs(self._duals) > _PRICED) | (lower == upper), (cone[0] == 0) | (cone[1] == 0)
+        return (abs(self.row_duals) > _PRICED) | (lower == upper), (cone[0] == 0) | (cone[1] == 0)
 
     def set_bounds(self, variables: Iterable[Variable], lower: Floats | float, upper: Floats | float) -> None:
-        self._update()
-        columns, bounds = self.program.columns(variables), self.program.bounds
+        self.set_column_bounds(self.updated_program().columns(variables), lower, upper)
+
+    def set_column_bounds(self, columns: Ints, lower: Floats | float, upper: Floats | float) -> None:
+        bounds = self.program.bounds
         bounds[0, columns], bounds[1, columns] = lower, upper
         check(self._highs.changeColsBounds(len(columns), columns, *bounds[:, columns]))
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        self.program.cost[columns] = finite(costs)
+        check(self._highs.changeColsCost(len(columns), columns, costs))
+
+    def copy_columns(self, columns: Ints) -> Ints:
+        """New columns with the same entries as these, no cost, and bounds of 0. They are no part of the model."""
+        first, none = len(self.updated_program().cost), np.zeros(len(columns))
+        entries = self.program.copy_columns(columns)
+        check(
+            self._highs.addCols(len(none), none, none, none, entries.nnz, entries.indptr, entries.indices, entries.data)
+        )
+        return np.arange(first, first + len(columns), dtype=np.int32)
+
+    def basic(self) -> Basic:
+        return self.simplex.basic()
+
+    def start_at(self, values: Floats, basic: Basic) -> None:
+        """Start the next solve from this basis, with every other column and row at the bound nearest to `values`."""
+        program = self.updated_program()
+        at_upper = (
+            _is_nearer_upper(values, program.bounds),
+            _is_nearer_upper(program.matrix() @ values, program.row_bounds),
+        )
+        self.simplex.start_at(basic, *at_upper)
+
+    def updated_program(self) -> Program:
+        self._update()
+        return self.program
 
     def loosen(self, constraints: Iterable[Constraint], by: float) -> None:
         self._update()
@@ -88,7 +119,7 @@ class Solver:
         """Allow later solves only the solutions that are optimal now, by holding whatever has a price."""
         for bounds, at, prices in (
             (self.program.bounds, self.solution, self._reduced_costs),
-            (self.program.row_bounds, self._activities, self._duals),
+            (self.program.row_bounds, self.activities, self.row_duals),
         ):
             held = np.flatnonzero(abs(prices) > _PRICED)
             bounds[:, held] = bounds[abs(bounds[:, held] - at[held]).argmin(axis=0), held]
@@ -105,7 +136,7 @@ class Solver:
         program, basis = self.program, self._highs.getBasis()
         cone = _cone(self.solution, program.bounds, self._reduced_costs)
         cone[:, program.columns(loosened)] = [[-by], [by]]
-        row_cone = _cone(self._activities, program.row_bounds, self._duals)
+        row_cone = _cone(self.activities, program.row_bounds, self.row_duals)
         for row, (_, move) in zip(program.rows(constraint for constraint, _ in moves), moves, strict=True):
             row_cone[:, row] = (-np.inf, np.inf) if move is None else row_cone[:, row] + move
         self._pass_bounds(cone, row_cone)
@@ -114,7 +145,7 @@ class Solver:
         finally:
             self._pass_bounds(program.bounds, program.row_bounds)
             check(self._highs.setBasis(basis))
-        self._duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
+        self.row_duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
         self._heading = np.array(solution.col_value)
 
     def presolve_first(self) -> None:
@@ -122,6 +153,11 @@ class Solver:
         self._update()
         if self._highs.getNumCol() < _BLOCKS_TO_A_ROW * self._highs.getNumRow():
             set_options(self._highs, {"presolve": "on"})
+
+    def start_afresh(self) -> None:
+        """Forget the basis. With many columns fixed, presolve leaves a small program that is quicker to solve cold."""
+        self.simplex.forget()
+        self.presolve_first()
 
     def return_to(self, basis: Basis) -> None:
         self._update()
@@ -162,7 +198,7 @@ class Solver:
         if bounds.size:
             check(self._highs.addVars(bounds.shape[1], *bounds))
         if changed.size:
-            check(self._highs.changeColsCost(len(changed), changed, finite(self.program.cost[changed])))
+            self.set_costs(changed, self.program.cost[changed])
         for block in self.program.take_constraints():
             pass_rows(self._highs, block)
             self.simplex.weights_lost = self.solves > 0
@@ -178,3 +214,7 @@ def _cone(at: Floats, bounds: Floats, prices: Floats) -> Floats:
     near = np.array([at - bounds[0], bounds[1] - at]) <= _AT_BOUND * (1 + 1e-2 * abs(at))
     priced = (np.array([prices, -prices]) > _PRICED) & np.isfinite(bounds)
     return np.where(near | priced, 0.0, [[-np.inf], [np.inf]])
+
+
+def _is_nearer_upper(at: Floats, bounds: Floats) -> Bools:
+    return bounds[1] - at < at - bounds[0]

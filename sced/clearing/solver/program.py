@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csc_array, csr_array, hstack, vstack
 
-from networks.arrays import Floats
+from networks.arrays import Floats, Ints
 from sced.clearing.solver.compiling import compile_rows
 from sced.clearing.solver.modelling import Constraint, Model, Rows, Variable, expressions
 
@@ -51,6 +51,14 @@ class Program:
 
     def add_columns(self, bounds: Floats) -> None:
         self.bounds, self.cost = np.hstack([self.bounds, bounds]), np.r_[self.cost, np.zeros(bounds.shape[1])]
+
+    def copy_columns(self, columns: Ints) -> csc_array:
+        """Add columns with the same entries as these, and bounds of 0. Returns their entries."""
+        matrix = self.matrix()
+        entries = matrix[:, columns]
+        self._blocks = [hstack([matrix, entries], format="csr")]
+        self.add_columns(np.zeros((2, len(columns))))
+        return csc_array(entries)
 
     def take_costs(self) -> np.ndarray:
         """Add the model's new costs. Returns the columns whose cost has changed."""

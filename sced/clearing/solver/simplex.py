@@ -1,12 +1,14 @@
 """Runs of the simplex method on one linear program, each from the basis that the last one left."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import highspy
+import numpy as np
 
+from networks.arrays import Bools
 from sced.clearing.solver.calls import NO_SOLUTION, Status, check, check_solved, new_highs, set_options
 from sced.errors import SolveError
 
@@ -16,7 +18,21 @@ _OPTIONS = {"presolve": "off"}  # it can merge all blocks into one row, whose ra
 # New rows make HiGHS compute its steepest-edge weights afresh, which can take longer than the few pivots needed.
 # Devex weights cost nothing to start, but stall on a long solve.
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1, "simplex_iteration_limit": 2000}
-_STEEPEST_EDGE = {"simplex_dual_edge_weight_strategy": -1, "simplex_iteration_limit": highspy.kHighsIInf}
+# HiGHS perturbs the costs against stalling, by more than the prices of a finely cut curve's blocks differ.
+_EXACT_COSTS = {"dual_simplex_cost_perturbation_multiplier": 0.0, "simplex_iteration_limit": 20_000}
+_USUAL = {
+    "simplex_dual_edge_weight_strategy": -1,
+    "dual_simplex_cost_perturbation_multiplier": 1.0,
+    "simplex_iteration_limit": highspy.kHighsIInf,
+}
+_STATUSES = np.array([getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kUpper", "kBasic")], dtype=object)
+
+
+class Basic(NamedTuple):
+    """Which columns and rows are in the basis."""
+
+    columns: Bools
+    rows: Bools
 
 
 class StoppedError(SolveError):
@@ -30,14 +46,16 @@ def _unlimited() -> float:
 class Simplex:
     def __init__(self) -> None:
         self.highs, self.runs, self.seconds, self.weights_lost = new_highs(_OPTIONS), 0, 0.0, False
+        self.has_fine_costs = False
         self._left_s: Callable[[], float] = _unlimited
 
     def run(self) -> highspy.HighsSolution:
         """An optimum with its duals, or `SolveError`."""
         started, highs = time.perf_counter(), self.highs
         set_options(highs, {"time_limit": highs.getRunTime() + self._left_s()})  # it counts all runs together
-        self.weights_lost = self.weights_lost and self._finishes_with_devex()
-        if not self.weights_lost:
+        shortcuts = (_DEVEX if self.weights_lost else {}) | (_EXACT_COSTS if self.has_fine_costs else {})
+        if not shortcuts or not self._finishes_with(shortcuts):
+            self.weights_lost = self.has_fine_costs = False
             highs.run()
         if highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit, *NO_SOLUTION):
             highs.clearSolver()  # a cold start may yet succeed
@@ -54,13 +72,33 @@ class Simplex:
     def basis(self) -> Basis:
         return self.highs.getBasis()
 
+    def basic(self) -> Basic:
+        basic = Basic(np.zeros(self.highs.getNumCol(), dtype=bool), np.zeros(self.highs.getNumRow(), dtype=bool))
+        status, places = self.highs.getBasicVariables()  # a row is given as −1 − its number
+        check(status)
+        basic.columns[places[places >= 0]] = basic.rows[-1 - places[places < 0]] = True
+        return basic
+
+    def start_at(self, basic: Basic, columns_at_upper: Bools, rows_at_upper: Bools) -> None:
+        """Start the next run from this basis. HiGHS mends one that is singular, or has too many or too few in it."""
+        basis = Basis()
+        basis.col_status = _STATUSES[np.where(basic.columns, 2, columns_at_upper)].tolist()
+        basis.row_status = _STATUSES[np.where(basic.rows, 2, rows_at_upper)].tolist()
+        basis.alien = True
+        check(self.highs.setBasis(basis))
+        self.weights_lost = True
+
+    def forget(self) -> None:
+        check(self.highs.clearSolver())
+        self.weights_lost = self.has_fine_costs = False
+
     def return_to(self, basis: Basis) -> None:
         """Start the next run from an earlier basis. Rows that came later start slack, and columns at a bound."""
         status, rows, columns = highspy.HighsBasisStatus, basis.row_status, basis.col_status
         basis.row_status = rows + [status.kBasic] * (self.highs.getNumRow() - len(rows))
         basis.col_status = columns + [status.kLower] * (self.highs.getNumCol() - len(columns))
         check(self.highs.setBasis(basis))
-        self.weights_lost = True
+        self.weights_lost, self.has_fine_costs = True, False
 
     @contextmanager
     def within(self, left_s: Callable[[], float]) -> Iterator[None]:
@@ -74,11 +112,12 @@ class Simplex:
         finally:
             self._left_s = _unlimited
 
-    def _finishes_with_devex(self) -> bool:
+    def _finishes_with(self, options: Mapping[str, float]) -> bool:
+        """Whether a run with these options ends before their limit on iterations. If not, it is undone."""
         before = self.basis()
-        set_options(self.highs, _DEVEX)
+        set_options(self.highs, options)
         self.highs.run()
-        set_options(self.highs, _STEEPEST_EDGE)
+        set_options(self.highs, _USUAL)
         if stalled := self.highs.getModelStatus() == Status.kIterationLimit:
             check(self.highs.setBasis(before))  # the one that it stopped at fits only the costs that HiGHS perturbed
         return not stalled

@@ -1,0 +1,97 @@
+"""Where the optimum lies if the sloped segments are taken as they are, and whatever binds now goes on binding."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import block_array, csc_array, csr_array, diags_array, hstack
+from scipy.sparse.linalg import splu
+
+from networks.arrays import Floats, Ints, one_hot
+from sced.clearing.solver.linear import Solver
+
+_DAMPING = 1e-10  # keeps the step defined where the solution is degenerate
+_SETTLED = 1e-7  # $/MWh: a step that changes no price by more than this is the last
+_MOST_DENSE_ROWS = 300  # under this, dense algebra is quicker
+_STEP_SHARES = 0.5 ** np.arange(16)[:, None]
+# A segment at a limit does not answer to its price, so a row with only such segments would get an endless step. It is
+# given a share of its usual answer instead, which shrinks from step to step.
+_GIVE_AT_A_LIMIT = np.geomspace(1e-2, 1e-32, 21).clip(min=1e-9)
+
+
+class Binding(NamedTuple):
+    """The rows that bind: of_segments @ moves of the segments + of_others @ moves of other free columns = 0"""
+
+    of_segments: csr_array | Floats
+    of_others: csr_array | Floats
+
+
+def newton_moves(binding: Binding, gradients: Floats, price_gaps: Floats, down_mw: Floats, up_mw: Floats) -> Floats:
+    """The MW by which to move each segment, from `down_mw` to `up_mw`.
+
+    A segment has a gradient in $/MWh per MW, and is `price_gaps` under its price, so it wants to move by their quotient.
+    Newton's method changes the duals of the binding rows until the wanted moves, within their limits, keep those rows.
+    """
+    wanted_mw = price_gaps / gradients
+    for give in _GIVE_AT_A_LIMIT:
+        moves_mw = wanted_mw.clip(down_mw, up_mw)
+        mw_per_dollar = np.where(moves_mw == wanted_mw, 1.0, give) / gradients
+        try:
+            price_changes = _price_changes(binding, mw_per_dollar, moves_mw)
+        except (RuntimeError, np.linalg.LinAlgError):  # singular by rounding; the moves are only an aim
+            break
+        tried_mw = wanted_mw + _STEP_SHARES * (price_changes / gradients)  # a whole step may overshoot
+        within_mw = tried_mw.clip(down_mw, up_mw)
+        dual_objective = ((within_mw / 2 - tried_mw) * within_mw) @ gradients
+        is_settled = abs(price_changes).max() < _SETTLED
+        wanted_mw = tried_mw[0 if is_settled else dual_objective.argmax()]
+        if is_settled:
+            break
+    return wanted_mw.clip(down_mw, up_mw)
+
+
+def _price_changes(binding: Binding, mw_per_dollar: Floats, moves_mw: Floats) -> Floats:
+    """One step. With S for the segments' entries, F for the other columns' and D for `mw_per_dollar`:
+
+    [ S D Sᵀ  F ] [ change of the duals     ]   [ −S moves ]
+    [ Fᵀ      0 ] [ moves of other columns  ] = [ 0        ]          price changes = Sᵀ change of the duals
+    """
+    segments, others = binding
+    rows, columns = others.shape
+    damping = np.r_[np.full(rows, _DAMPING), np.full(columns, -_DAMPING)]
+    imbalance = np.r_[-(segments @ moves_mw), np.zeros(columns)]
+    if isinstance(segments, np.ndarray):
+        system = np.diag(damping)
+        system[:rows, :rows] += (segments * mw_per_dollar) @ segments.T
+        system[:rows, rows:], system[rows:, :rows] = others, others.T
+        return np.linalg.solve(system, imbalance)[:rows] @ segments
+    system = block_array([[segments @ diags_array(mw_per_dollar) @ segments.T, others], [others.T, None]])
+    factors = splu(csc_array(system + diags_array(damping)), permc_spec="MMD_AT_PLUS_A")
+    return factors.solve(imbalance)[:rows] @ segments
+
+
+def binding_rows(solver: Solver, own_curves: Ints, curves: Ints, blocks: Ints) -> Binding:
+    """The rows that bind at the solution, over the segments and the columns that are not at a bound.
+
+    A segment enters the row of its curve, `own_curves`, in place of its `blocks`. The rows of all `curves` are
+    substituted into the others, which leaves few: the balance, the network's, and the ramps and reserves that bind.
+    """
+    binds, at_bound = solver.binding()
+    matrix, is_free = solver.program.matrix(), ~at_bound
+    is_free[blocks] = False
+    count = len(own_curves)
+    entries = hstack([one_hot(own_curves, matrix.shape[0], -1.0).T, matrix[:, is_free]], format="csr")
+
+    in_curves = csc_array(entries[curves][:, count:])
+    in_one_curve = np.flatnonzero(np.diff(in_curves.indptr) == 1)
+    curve, first = np.unique(in_curves.indices[in_curves.indptr[in_one_curve]], return_index=True)
+    quantity = in_one_curve[first]  # the column that each curve's row is solved for, such as a Base Point
+    solved = diags_array(1 / in_curves.data[in_curves.indptr[quantity]]) @ entries[curves[curve]]
+    binds[curves[curve]] = False
+    entries = entries[binds]
+    entries = entries - entries[:, count + quantity] @ solved
+
+    entries = entries[np.diff(entries.indptr) > 0]
+    others = count + np.unique(entries[:, count:].indices)
+    if entries.shape[0] + len(others) <= _MOST_DENSE_ROWS:
+        entries = entries.toarray()
+    return Binding(entries[:, :count], entries[:, others])
