@@ -49,9 +49,7 @@ def sloped_offers(bench: Bench) -> Iterator[Row]:
     small_s, large_s = (run.summary["timings"]["pricing_s"] for run in (small, large))
     yield Row(f"A day of 200 units with sloped offers: priced in {small_s:.2f} s", small)
     grows = Check(large_s <= MOST_PRICING_GROWTH * small_s, f"at most {MOST_PRICING_GROWTH}× the time")
-    yield Row(
-        f"The same with 2,000 units: priced in {large_s:.2f} s, {large_s / small_s:.1f}× the time", large, [grows]
-    )
+    yield Row(f"With 2,000 units: priced in {large_s:.2f} s, {large_s / small_s:.1f}× the time", large, [grows])
 
 
 def intervals(bench: Bench, count: int) -> Run:

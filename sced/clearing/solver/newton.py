@@ -28,7 +28,7 @@ class Binding(NamedTuple):
 def newton_moves(binding: Binding, gradients: Floats, price_gaps: Floats, down_mw: Floats, up_mw: Floats) -> Floats:
     """The MW by which to move each segment, from `down_mw` to `up_mw`.
 
-    A segment has a gradient in $/MWh per MW, and is `price_gaps` under its price, so it wants to move by their quotient.
+    A segment has a gradient in $/MWh per MW, and is `price_gaps` under its price, so it wants to move gap / gradient.
     Newton's method changes the duals of the binding rows until the wanted moves, within their limits, keep those rows.
     """
     wanted_mw = price_gaps / gradients

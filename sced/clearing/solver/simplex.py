@@ -74,9 +74,9 @@ class Simplex:
 
     def basic(self) -> Basic:
         basic = Basic(np.zeros(self.highs.getNumCol(), dtype=bool), np.zeros(self.highs.getNumRow(), dtype=bool))
-        status, places = self.highs.getBasicVariables()  # a row is given as −1 − its number
+        status, places = self.highs.getBasicVariables()  # type: ignore[attr-defined]
         check(status)
-        basic.columns[places[places >= 0]] = basic.rows[-1 - places[places < 0]] = True
+        basic.columns[places[places >= 0]] = basic.rows[-1 - places[places < 0]] = True  # a row is −1 − its number
         return basic
 
     def start_at(self, basic: Basic, columns_at_upper: Bools, rows_at_upper: Bools) -> None:

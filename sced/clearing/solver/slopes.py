@@ -105,10 +105,10 @@ class Slopes:
         return aim_mw
 
     def _stated_mw(self) -> Floats:
-        return np.bincount(self._stated, self._solver.solution[self._columns])
+        return np.bincount(self._stated, self._solver.solution[self._columns]).astype(float)
 
     def _filled_mw(self) -> Floats:
-        return np.bincount(self._segment, self._stated_mw())
+        return np.bincount(self._segment, self._stated_mw()).astype(float)
 
     def _reach_mw(self) -> Floats:
         """What the limits on its blocks leave of each segment: nothing, if its unit is off line.
