@@ -21,7 +21,7 @@ from cases.files.rows import Rows
 from cases.files.values import to_name
 from cases.rules import Rules, check_settings, default_rules, load_rules, rule_conflicts, sift_settings
 from cases.schema import TABLES
-from cases.schema.frames import conform, empty
+from cases.schema.frames import conform, empty, own_copy
 from cases.schema.network import DC_ENDS
 
 
@@ -72,7 +72,7 @@ class Case:
     def __getattr__(self, table: str) -> pd.DataFrame:
         if table not in TABLES:
             raise AttributeError(f"a case has no {table}")
-        return (self._tables[table] if table in self._tables else empty(table)).copy(deep=False)
+        return own_copy(self._tables[table] if table in self._tables else empty(table))
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *TABLES]

@@ -5,14 +5,14 @@ from functools import lru_cache
 import pandas as pd
 
 from cases.rules import Rules
-from cases.schema.frames import conform
+from cases.schema.frames import conform, own_copy
 
 
 def service_table(rules: Rules, own: pd.DataFrame) -> pd.DataFrame:
     """Every service, by name, with the columns of `as_services`. A case's `own` row replaces the rules' one."""
     ercot = _ercot_services(tuple(rules.section("services").items()))
     if not len(own):
-        return ercot.copy(deep=False)
+        return own_copy(ercot)
     return pd.concat([ercot.drop(own.service, errors="ignore"), own.set_index("service")]).sort_index()
 
 

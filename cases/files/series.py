@@ -49,7 +49,8 @@ def read_series(paths: Iterable[Path], table: Table, convert: Convert, warnings:
             rows = read_regular(data, table) if len(data) > _LARGE_BYTES else None
             rows = read_table(data, table, file=piece[0].file, warnings=warnings) if rows is None else rows
             frame = convert(_within_limit(rows))
-            frames.append(frame.astype(dict.fromkeys(frame.select_dtypes("str").columns, "category")))
+            texts = [name for name, cells in frame.items() if pd.api.types.is_string_dtype(cells)]
+            frames.append(frame.astype(dict.fromkeys(texts, "category")))
         except InputError as error:
             faults += _placed(error.faults, piece)
     if faults or not frames:

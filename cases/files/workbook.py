@@ -102,7 +102,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         for at, (header, column) in enumerate(frame.items(), 1):
             layout = sheet.column_dimensions[openpyxl.utils.get_column_letter(at)]
             layout.width = max(len(str(header)) + 3, 14)
-            if column.dtype == "str":
+            if pd.api.types.is_string_dtype(column):
                 layout.number_format = "@"
         for row in (frame.columns, *frame.astype(object).where(frame.notna(), "").to_numpy()):
             sheet.append([_cell(sheet, value) for value in row])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from cases.schema import TABLES, Column, Table
 
 DTYPES = {"text": "str", "number": "float64", "integer": "int64", "boolean": "bool"}
+_COPIES_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
 
 def conform(table: str | Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -17,6 +18,16 @@ def conform(table: str | Table, frame: pd.DataFrame) -> pd.DataFrame:
     columns = {column.name: _conformed(column, frame) for column in described.columns}
     extras = {name: frame[name].array for name in frame.columns if name not in columns}
     return pd.DataFrame(columns | extras, index=frame.index)
+
+
+def own_copy(frame: pd.DataFrame) -> pd.DataFrame:
+    """A copy that can be written into without touching `frame`. From pandas 3 on, it costs nothing until then."""
+    return frame.copy(deep=not _COPIES_ON_WRITE)
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Text, with "" where a value is missing. Before pandas 3, `astype("str")` writes "nan" there."""
+    return cells.astype(object).where(cells.notna(), "").astype("str")
 
 
 @cache

@@ -12,6 +12,7 @@ import tomli_w
 from cases import Fault, InputError
 from cases.files.atomic import write_folder
 from cases.rules import Rules, check_settings, default_rules, load_rules
+from cases.schema.frames import own_copy
 from sced.report.charts import write_figures
 
 
@@ -29,7 +30,7 @@ class Study:
     def __getattr__(self, table: str) -> pd.DataFrame:
         if table not in self.__dict__.get("tables", ()):
             raise AttributeError(f"this study has no {table}")
-        return self.tables[table].copy(deep=False)
+        return own_copy(self.tables[table])
 
     def write(self, folder: str | Path) -> list[str]:
         """Write each table, the working, and `rules.toml` if the method sets rules. Gives the files' names."""

@@ -1,5 +1,6 @@
 """A SCED result as an analyst first reads it."""
 
+import math
 from typing import TYPE_CHECKING
 
 from sced.amounts import dollars
@@ -81,7 +82,7 @@ def _show_steps(result: "Result") -> None:
           eci="ECI", pivotal="Pivotal", reason="Reason")  # fmt: skip
     changed = offers.assign(step1_mw=result.step1_dispatch.mw, mw=result.dispatch.mw)[offers.changed]
     for limit in ("offer_floor", "offer_cap"):
-        changed[limit] = changed[limit].map("{:,.2f}".format, na_action="ignore").astype("str").fillna("")
+        changed[limit] = changed[limit].map(lambda price: "" if math.isnan(price) else f"{price:,.2f}")
     _show("Changed offers", changed, resource="Resource", reference_lmp="Reference LMP", offer_floor="Floor",
           offer_cap="Cap", step1_mw="Step 1 MW", mw="Base Point MW")  # fmt: skip
 

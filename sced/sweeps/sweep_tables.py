@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import name_some
+from cases.schema.frames import as_text
 from sced.sweeps.measures import CONSTRAINT_FIGURES, CONSTRAINT_KEY, CONSTRAINT_LABELS, FIGURES
 from sced.sweeps.settings import Setting, shown
 from sced.sweeps.tasks import Failure
@@ -26,7 +27,7 @@ def run_table(runs: Sequence[Run]) -> pd.DataFrame:
         for run in runs
     ])  # fmt: skip
     answers = answers.reindex(columns=[*FIGURES, *answers.columns.intersection(["gap"]), "status", "error"])
-    answers["error"] = answers.error.astype("str").fillna("")
+    answers["error"] = as_text(answers.error)
     return pd.concat([_labels(runs), answers.astype({"constraints_at_cap": "Int64"})], axis=1)
 
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from cases.schema.frames import as_text
 from sced.caps.resolving.effects import Effects
 from sced.report.charts import label, line_style, new_figure
 from sced.report.page import Page, Table
@@ -70,7 +71,7 @@ def resolution_of(
     others = table.columns.difference([*_KEY, *_ANSWER, "error"], sort=False)
     table = table.reindex(columns=[*_KEY, *_ANSWER, *others, "error"])
     texts = ["case", "constraint", "direction", "contingency", "element", "class", "error"]
-    table[texts] = table[texts].astype("str").fillna("")
+    table = table.assign(**{name: as_text(table[name]) for name in texts})
     solved = [(row, answer) for row, answer in zip(rows, effects, strict=True) if isinstance(answer, Effects)]
     counts = {"violated": len(rows), "resolvable": table.least_cap.count(), "failed": (table.error != "").sum()}
     curves, moves, prices = (_stacked(solved, part) for part in _DETAILS)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cases import clock
 from cases.files.series import join
 from cases.rules import Rules
-from cases.schema.frames import conform
+from cases.schema.frames import as_text, conform
 from sced.caps.tracking.history import KEY, History, seconds_at
 from sced.real_time.mitigation import mitigated_offer_caps
 
@@ -50,7 +50,7 @@ class Evidence:
             return None
         latest = rows.loc[rows.start == rows.start.max(), ["resource", "shift_factor"]].astype({"resource": "str"})
         found = latest.merge(self._offer_caps(day), on="resource", how="left")
-        points = found.settlement_point.astype("str").fillna("")
+        points = as_text(found.settlement_point)
         return found.assign(settlement_point=points.where(points != "", found.resource))[found.kind != "load"]
 
     def prices(self, settlement_point: str, starts: list[int]) -> NDArray[np.float64]:

@@ -10,6 +10,7 @@ import pandas as pd
 from cases import Case
 from cases.case import origin
 from cases.files.atomic import write_folder
+from cases.schema.frames import own_copy
 from sced.clearing.results.files import summary_json
 
 
@@ -36,9 +37,9 @@ class Outcome:
     def __getattr__(self, name: str) -> pd.DataFrame:
         if not name.startswith("_"):
             if name in self._tables:
-                return self._tables[name].copy(deep=False)
+                return own_copy(self._tables[name])
             if name in self._on_demand:
-                return self._on_demand[name]().copy(deep=False)
+                return own_copy(self._on_demand[name]())
         raise AttributeError(f"this result has no {name}")
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -53,7 +54,7 @@ class Outcome:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that `write` writes."""
-        return {name: table.copy(deep=False) for name, table in self._tables.items()}
+        return {name: own_copy(table) for name, table in self._tables.items()}
 
     @property
     def summary(self) -> dict[str, Any]:
