@@ -173,12 +173,6 @@ def origin(case: Case) -> dict[str, Any]:
     return always | ({"edits": list(case._edits)} if case._edits else {})
 
 
-def expect_case(case: object) -> None:
-    """The commands take a case by its name, so a user may well try that in Python."""
-    if not isinstance(case, Case):
-        raise TypeError(f"give a Case, such as cases.load(name_or_path), and not a {type(case).__name__}")
-
-
 def derive(case: Case, **tables: pd.DataFrame) -> Case:
     """`case.replace` without the checks, for frames that our own code made from the case's."""
     return dataclasses.replace(case, _tables={**case._tables, **tables})

@@ -16,9 +16,10 @@ from cases.save_case.containers import find_container, is_settings
 from cases.save_case.reading import read_case
 from cases.save_case.writing import save
 
-__all__ = ["BUNDLED", "bundled_cases", "load", "save"]
+__all__ = ["BUNDLED", "CaseSource", "as_case", "bundled_cases", "load", "save"]
 
 BUNDLED = Path(__file__).parent / "bundled"
+CaseSource = Case | str | Path  # a case, a bundled name, or a path
 
 
 def load(
@@ -51,6 +52,15 @@ def load(
     if faults:
         raise InputError(faults)
     return _on_day(case, day) if day and day != case.date else case
+
+
+def as_case(source: CaseSource) -> Case:
+    """A case as it is, or the one with this name or path."""
+    if isinstance(source, str | os.PathLike):
+        return load(source)
+    if not isinstance(source, Case):
+        raise TypeError(f"give a Case, a bundled name or a path, and not a {type(source).__name__}")
+    return source
 
 
 def bundled_cases() -> dict[str, Path]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from cases import Case
-from cases.case import expect_case
+from cases.loading import CaseSource, as_case
 from dam.day_ahead.clear_day import DEFAULT_GAP, clear_day
 from dam.day_ahead.search import Progress
 from dam.result import Result
@@ -11,7 +10,7 @@ from sced.errors import SolveError as SolveError  # for dam.SolveError
 
 
 def run(
-    case: Case,
+    case: CaseSource,
     *,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
@@ -22,5 +21,5 @@ def run(
     The search stops at `gap`, after `time_limit` seconds, or on Ctrl-C; `result.status` says which. The result is
     always dispatched and priced against all contingencies. `progress` is called after each round.
     """
-    expect_case(case)
+    case = as_case(case)
     return Result(case, *clear_day(case, gap, time_limit, progress))

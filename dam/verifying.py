@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cases import Case, Fault, InputError
-from cases.case import expect_case
+from cases import Fault, InputError
+from cases.loading import CaseSource, as_case
 from dam.reliability.proof import verify_ruc
 from dam.verification import day
 from dam.verification.auction import verify_auction
@@ -12,12 +12,12 @@ from sced.verification.shared.corrections import name_corrections
 from sced.verification.shared.proof import Proof
 
 
-def verify(case: Case, result: Any, *, day_ahead: Any = None) -> Proof:
+def verify(case: CaseSource, result: Any, *, day_ahead: Any = None) -> Proof:
     """Prove a day, a RUC or a CRR auction, or the folder that it was written to, under the rules of `case`.
 
     `day_ahead` is the DAM result, or its folder, at whose prices an auction's CRRs were paid.
     """
-    expect_case(case)
+    case = as_case(case)
     reported = Reported(result)
     if reported.summary.get("market") == "crr":
         return name_corrections(verify_auction(case, reported, day_ahead), case, reported)

@@ -8,14 +8,17 @@ import pandas as pd
 
 from cases import Case
 from cases.advice.offers import offer_warnings
-from cases.case import derive, expect_case
+from cases.case import derive
 from cases.derived.demand_curves import with_demand_curves
 from cases.derived.operator_actions import with_operator_actions
 from cases.derived.ruc_offers import with_ruc_offers
 from cases.errors import name_some
 from cases.hourly import checked_hour
+from cases.loading import CaseSource, as_case
 from sced.clearing.pricing.remedial import clear_with_schemes
 from sced.clearing.results.outcome import summarise
+from sced.clearing.results.parties import party_table
+from sced.clearing.results.stations import with_stations
 from sced.clearing.solver.modelling import paused_garbage_collection
 from sced.real_time.drap import solve_with_drap
 from sced.real_time.failure import failure_by_violation, failure_warning
@@ -28,13 +31,15 @@ from sced.real_time.two_step import Solution, solve_in_steps
 from sced.result import Result
 
 
-def run(case: Case, hour: int | None = None, *, start: Result | None = None) -> Result:
-    """Clear one SCED interval. Without `hour`, rows that name an hour are left out.
+def run(case: CaseSource, hour: int | None = None, *, start: Result | None = None) -> Result:
+    """Clear one SCED interval of a case, or of a name or path that `cases.load` takes.
+
+    Without `hour`, rows that name an hour are left out.
 
     `start` is the result of a similar case, whose constraints are tried first; it saves time and nothing else.
     Raises `cases.InputError` for bad input, and `sced.SolveError` if the solver fails.
     """
-    expect_case(case)
+    case = as_case(case)
     with paused_garbage_collection():  # until the model is gone, so that it never counts as old
         return _run(case, hour, start)
 
@@ -52,6 +57,7 @@ def _run(case: Case, hour: int | None, start: Result | None) -> Result:
     cleared = time.perf_counter()
     tables = sced_tables(solution) | proxies
     tables |= filter_tables(solution, tables["shadow_prices"], schemes)
+    tables = with_stations(case, tables) | {"parties": party_table(case, tables)}
     mismatch = abs(tables["shadow_prices"].flow_mw.to_numpy() - tables["shadow_prices"].true_flow_mw.to_numpy())
     timings = {"build_s": effort.build_s, "solve_s": effort.solve_s, "tables_s": time.perf_counter() - cleared}
     adders = price_adders(committed, period, tables, lambda pricing: _run(pricing, hour, Result(case, {}, tables)))

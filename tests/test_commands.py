@@ -97,9 +97,11 @@ def test_what_is_no_whole_hour_is_refused_and_not_cleared_on_the_standing_load(c
 @pytest.mark.parametrize(
     "clear", [sced.run, sced.simulate, sced.zonal.run, sced.caps.rank, dam.run, dam.crr, dam.simulate]
 )
-def test_a_name_in_place_of_a_case_says_to_load_it(clear):
-    with pytest.raises(TypeError, match=r"cases\.load"):
-        clear("mini-texas")
+def test_a_name_or_path_may_stand_for_a_case(clear):
+    with pytest.raises(cases.InputError, match="did you mean mini-texas"):
+        clear("mini-texs")
+    with pytest.raises(TypeError, match="give a Case"):
+        clear({})
 
 
 def test_a_name_that_the_code_page_lacks_is_escaped(typed, tmp_path):

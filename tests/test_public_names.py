@@ -111,27 +111,28 @@ crr/payouts.csv: crr held source sink type mw payout
 crr/pickup.csv: contingency resource share
 crr/prices.csv: settlement_point type lmp energy congestion energised
 crr/shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
-    true_flow_mw listed
-crr/summary.json: case congestion_rent contingencies covered date market objective payouts revenue rules status timings
-    versions warnings
+    true_flow_mw listed from_station to_station from_kv to_kv outage
+crr/summary.json: case congestion_rent contingencies covered date market objective payouts revenue rules rules_edition
+    status timings versions warnings
 dam/as_awards.csv: hour resource service mw
-dam/as_prices.csv: hour service mcpc demand_mw awarded_mw
+dam/as_prices.csv: hour service mcpc demand_mw awarded_mw capped_mcpc
 dam/awards.csv: hour bid mw price type side refused
 dam/dispatch.csv: hour resource mw lmp committed bus lsl_mw hsl_mw cost startup_cost soc_mwh
 dam/flows.csv: hour branch flow_mw limit_mw
 dam/make_whole.csv: resource first_hour last_hour cost revenue payment
+dam/parties.csv: party type energy margin mwh
 dam/pickup.csv: contingency resource share
 dam/prices.csv: hour settlement_point type lmp energy congestion load_mw energised
 dam/settlement.csv: name type energy ancillary_services ptp make_whole total
 dam/shadow_prices.csv: hour constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
-    true_flow_mw listed
-dam/summary.json: bound case congestion_rent contingencies date gap hours market objective rules status timings versions
-    warnings
+    true_flow_mw listed from_station to_station from_kv to_kv outage
+dam/summary.json: bound case congestion_rent contingencies date gap hours market objective rules rules_edition status
+    timings versions warnings
 dam/system.csv: hour system_lambda load_mw under_generation_mw over_generation_mw
 dam-simulate/as_awards.csv: interval time repeated_hour resource service mw
 dam-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc
 dam-simulate/day_ahead_as_awards.csv: hour time repeated_hour resource service mw
-dam-simulate/day_ahead_as_prices.csv: hour time repeated_hour service mcpc demand_mw awarded_mw
+dam-simulate/day_ahead_as_prices.csv: hour time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc
 dam-simulate/day_ahead_awards.csv: hour time repeated_hour bid mw price type side refused
 dam-simulate/day_ahead_dispatch.csv: hour time repeated_hour resource mw lmp committed bus lsl_mw hsl_mw cost
     startup_cost soc_mwh
@@ -139,7 +140,7 @@ dam-simulate/day_ahead_make_whole.csv: date resource first_hour last_hour cost r
 dam-simulate/day_ahead_prices.csv: hour time repeated_hour settlement_point type lmp energy congestion load_mw energised
 dam-simulate/day_ahead_settlement.csv: date name type energy ancillary_services ptp make_whole total
 dam-simulate/day_ahead_shadow_prices.csv: hour time repeated_hour constraint contingency element direction flow_mw
-    limit_mw violation_mw shadow_price cap true_flow_mw listed
+    limit_mw violation_mw shadow_price cap true_flow_mw listed from_station to_station from_kv to_kv outage
 dam-simulate/day_ahead_system.csv: hour time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
 dam-simulate/dispatch.csv: interval time repeated_hour resource mw lmp bus on_line ldl_mw hdl_mw offer_price marginal
     cost emergency_mw soc_mwh capped_lmp
@@ -150,20 +151,22 @@ dam-simulate/settlement.csv: name type day_ahead_energy day_ahead_ancillary_serv
     real_time_energy real_time_ancillary_services real_time_ptp total
 dam-simulate/settlement_prices.csv: interval time repeated_hour settlement_point type price
 dam-simulate/shadow_prices.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw
-    violation_mw shadow_price cap true_flow_mw listed class competitive overridden
+    violation_mw shadow_price cap true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
+    overridden
 dam-simulate/shift_factors.csv: interval time repeated_hour constraint contingency direction settlement_point type
     shift_factor pickup
 dam-simulate/summary.json: case congestion_rent contingencies date day_ahead emergency_intervals failed_intervals
-    first_interval hourly_data intervals market objective real_time_surplus rules status timings track_caps versions
-    warnings
+    first_interval hourly_data intervals market objective real_time_surplus rules rules_edition status timings
+    track_caps versions warnings
 dam-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     capped_system_lambda objective status emergency measure failure
-dam-sweep/summary.json: contingencies date failed gap market preset resumed runs settings time time_limit timings vary
-    versions warnings
+dam-sweep/summary.json: contingencies date failed gap market preset resumed rules_edition runs settings time time_limit
+    timings vary versions warnings
 dam-sweep/sweep.csv: case voll objective production_cost system_lambda violated_mw constraints_at_cap highest_lmp
     lowest_lmp load_payment congestion_rent cutoff_mismatch_mw under_generation_mw over_generation_mw gap status error
 dam-sweep/sweep_constraints.csv: case voll hour constraint contingency element direction listed flow_mw limit_mw
-    violation_mw shadow_price cap
+    violation_mw shadow_price cap from_station to_station from_kv to_kv outage
+dam-sweep/sweep_parties.csv: case voll party type energy margin mwh
 resolve/curves.csv: case constraint direction listed cap violation_mw objective production_cost system_lambda
     highest_lmp lowest_lmp load_payment violated_mw imbalance_mw
 resolve/least_caps.csv: case constraint direction listed contingency element kv class cap violation_mw least_cap
@@ -174,19 +177,20 @@ resolve/moves.csv: case constraint direction listed resource shift_factor mw_bef
     lmp_after lmp_change
 resolve/price_changes.csv: case constraint direction listed settlement_point type lmp_before lmp_after lmp_change
 resolve/shares.csv: class cap violated resolved share
-resolve/summary.json: cases contingencies date failed hour market preset resolvable settings time versions violated
-    warnings
+resolve/summary.json: cases contingencies date failed hour market preset resolvable rules_edition settings time versions
+    violated warnings
 sced/as_awards.csv: resource service mw
 sced/as_prices.csv: service mcpc demand_mw awarded_mw capped_mcpc
 sced/dispatch.csv: resource mw lmp bus on_line ldl_mw hdl_mw offer_price marginal cost emergency_mw soc_mwh capped_lmp
 sced/flows.csv: branch flow_mw limit_mw
+sced/parties.csv: party type energy margin mwh
 sced/pickup.csv: contingency resource share
 sced/prices.csv: settlement_point type lmp energy congestion load_mw energised capped_lmp
 sced/shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
-    true_flow_mw listed class competitive
+    true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
 sced/shift_factors.csv: constraint contingency direction settlement_point type shift_factor pickup
-sced/summary.json: case contingencies cutoff_mismatch_mw date hour market objective rules solves status timings versions
-    warnings
+sced/summary.json: case contingencies cutoff_mismatch_mw date hour market objective rules rules_edition solves status
+    timings versions warnings
 sced/system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
 sced-simulate/as_awards.csv: interval time repeated_hour resource service mw
 sced-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc
@@ -203,19 +207,21 @@ sced-simulate/prices.csv: interval time repeated_hour settlement_point type lmp 
     capped_lmp
 sced-simulate/settlement_prices.csv: interval time repeated_hour settlement_point type price
 sced-simulate/shadow_prices.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw
-    violation_mw shadow_price cap true_flow_mw listed class competitive overridden
+    violation_mw shadow_price cap true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
+    overridden
 sced-simulate/shift_factors.csv: interval time repeated_hour constraint contingency direction settlement_point type
     shift_factor pickup
 sced-simulate/summary.json: case contingencies date emergency_intervals failed_intervals first_interval hourly_data
-    intervals market objective rules status timings track_caps versions warnings
+    intervals market objective rules rules_edition status timings track_caps versions warnings
 sced-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     capped_system_lambda objective status emergency measure failure
-sced-sweep/summary.json: contingencies date failed hour market preset resumed runs settings time timings vary versions
-    warnings
+sced-sweep/summary.json: contingencies date failed hour market preset resumed rules_edition runs settings time timings
+    vary versions warnings
 sced-sweep/sweep.csv: case voll objective production_cost system_lambda violated_mw constraints_at_cap highest_lmp
     lowest_lmp load_payment congestion_rent cutoff_mismatch_mw under_generation_mw over_generation_mw status error
 sced-sweep/sweep_constraints.csv: case voll constraint contingency element direction listed flow_mw limit_mw
-    violation_mw shadow_price cap
+    violation_mw shadow_price cap from_station to_station from_kv to_kv outage
+sced-sweep/sweep_parties.csv: case voll party type energy margin mwh
 zonal/deployments.csv: settlement_interval time repeated_hour qse zone schedule_mw up_mw down_mw mw ramp_low_mw
     ramp_high_mw price_taker_mw mcpe
 zonal/prices.csv: settlement_interval time repeated_hour settlement_point type lmp energy congestion load_mw
@@ -224,7 +230,8 @@ zonal/rprs_prices.csv: hour zone mcpc original_mcpc max_bid_price reason
 zonal/rprs_shadow_prices.csv: hour constraint shadow_price original_shadow_price reason
 zonal/shadow_prices.csv: settlement_interval time repeated_hour constraint contingency element direction flow_mw
     limit_mw violation_mw shadow_price cap listed original_shadow_price
-zonal/summary.json: case contingencies date hour market objective reduced rules status timings versions warnings
+zonal/summary.json: case contingencies date hour market objective reduced rules rules_edition status timings versions
+    warnings
 zonal/system.csv: settlement_interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     original_system_lambda objective mode marginal_price step reason
 zonal/violations.csv: settlement_interval time repeated_hour kind name zone mw penalty
@@ -273,11 +280,12 @@ dam/NP4-191.csv: DeliveryDate HourEnding ConstraintID ConstraintName Contingency
 dam/NP4-523.csv: DeliveryDate HourEnding SystemLambda DSTFlag
 dam/remedial_actions.csv: scheme contingency branch type element run_back_mw direction flow_mw limit_mw
 dam-simulate/competitiveness.csv: interval time repeated_hour constraint contingency element direction listed
-    competitive reason eci pivotal
+    competitive reason eci pivotal from_station to_station from_kv to_kv outage
 dam-simulate/filtered.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw reason
-    overloads
+    overloads from_station to_station from_kv to_kv outage
 dam-simulate/mitigation.csv: interval time repeated_hour resource reference_lmp mitigate offer_floor offer_cap changed
-dam-simulate/passed_on.csv: interval time repeated_hour constraint contingency element direction
+dam-simulate/passed_on.csv: interval time repeated_hour constraint contingency element direction from_station to_station
+    from_kv to_kv outage
 dam-simulate/remedial_actions.csv: interval time repeated_hour scheme contingency branch type element run_back_mw
     direction flow_mw limit_mw
 sced/NP6-322.csv: SCEDTimeStamp RepeatedHourFlag CappedSystemLambda UncappedSystemLambda
@@ -287,11 +295,13 @@ sced/NP6-86.csv: SCEDTimeStamp RepeatedHourFlag ConstraintID ConstraintName Cont
     Limit Value ViolatedMW FromStation ToStation FromStationkV ToStationkV CCTStatus
 sced/NP6-905.csv: DeliveryDate DeliveryHour DeliveryInterval SettlementPointName SettlementPointType
     SettlementPointPrice DSTFlag
-sced/competitiveness.csv: constraint contingency element direction listed competitive reason eci pivotal
-sced/filtered.csv: constraint contingency element direction flow_mw limit_mw reason overloads
+sced/competitiveness.csv: constraint contingency element direction listed competitive reason eci pivotal from_station
+    to_station from_kv to_kv outage
+sced/filtered.csv: constraint contingency element direction flow_mw limit_mw reason overloads from_station to_station
+    from_kv to_kv outage
 sced/mitigation.csv: resource reference_lmp mitigate offer_floor offer_cap changed
 sced/offer_curves.csv: resource step mw price
-sced/passed_on.csv: constraint contingency element direction
+sced/passed_on.csv: constraint contingency element direction from_station to_station from_kv to_kv outage
 sced/proxy_as_offers.csv: resource service mw price
 sced/remedial_actions.csv: scheme contingency branch type element run_back_mw direction flow_mw limit_mw
 sced/step1_as_awards.csv: resource service mw
@@ -300,20 +310,22 @@ sced/step1_dispatch.csv: resource mw lmp bus on_line ldl_mw hdl_mw offer_price m
     capped_lmp
 sced/step1_prices.csv: settlement_point type lmp energy congestion load_mw energised capped_lmp
 sced/step1_shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
-    true_flow_mw listed
+    true_flow_mw listed from_station to_station from_kv to_kv outage
 sced/step1_system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
-sced/summary.json: case contingencies cutoff_mismatch_mw date hour market objective rules solves status step1_objective
-    timings versions warnings
+sced/summary.json: case contingencies cutoff_mismatch_mw date hour market objective rules rules_edition solves status
+    step1_objective timings versions warnings
 sced-simulate/competitiveness.csv: interval time repeated_hour constraint contingency element direction listed
-    competitive reason eci pivotal
+    competitive reason eci pivotal from_station to_station from_kv to_kv outage
 sced-simulate/filtered.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw reason
-    overloads
+    overloads from_station to_station from_kv to_kv outage
 sced-simulate/mitigation.csv: interval time repeated_hour resource reference_lmp mitigate offer_floor offer_cap changed
-sced-simulate/passed_on.csv: interval time repeated_hour constraint contingency element direction
+sced-simulate/passed_on.csv: interval time repeated_hour constraint contingency element direction from_station
+    to_station from_kv to_kv outage
 sced-simulate/remedial_actions.csv: interval time repeated_hour scheme contingency branch type element run_back_mw
     direction flow_mw limit_mw
 zonal/dispatch.csv: resource bus zone schedule_mw mw lmp
-zonal/overloads.csv: constraint contingency element direction flow_mw limit_mw violation_mw listed
+zonal/overloads.csv: constraint contingency element direction flow_mw limit_mw violation_mw listed from_station
+    to_station from_kv to_kv outage
 zonal/shift_factors.csv: constraint settlement_point shift_factor
 """
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
-from cases.case import expect_case
+from cases.loading import CaseSource, as_case
 from cases.schema import ALL_HOURS
 from dam.auction.book import Book, add_book, path_injections
 from dam.auction.feasibility import Feasibility
@@ -23,16 +23,17 @@ from sced.clearing.pricing.problem import Problem, solve_for_prices
 from sced.clearing.pricing.ties import SAME_PRICE, Tied, share_ties
 from sced.clearing.results.outcome import Outcome, summarise
 from sced.clearing.results.shared_tables import market_tables
+from sced.clearing.results.stations import with_stations
 
 _CRR = ["source", "sink", "type", "mw"]
 
 
-def crr(case: Case, *, day_ahead: Outcome | str | Path | None = None) -> Outcome:
+def crr(case: CaseSource, *, day_ahead: Outcome | str | Path | None = None) -> Outcome:
     """Clear the case's `crr_bids` on top of its `crr_holdings`. Prices and revenue are for one hour of the CRRs' term.
 
     The result has `awards`, `shadow_prices` and `prices`. `day_ahead`, a DAM result or its folder, adds `payouts`.
     """
-    expect_case(case)
+    case = as_case(case)
     _check(case)
     paths = pd.concat([case.crr_bids, case.crr_holdings])
     day = None if day_ahead is None else read_day(day_ahead, [*paths.source, *paths.sink])
@@ -60,7 +61,7 @@ def crr(case: Case, *, day_ahead: Outcome | str | Path | None = None) -> Outcome
     if len(case.remedial_actions):
         market.warnings.append("the auction counts on no Remedial Action Scheme: remedial_actions is left out")
     market.warnings += refusal_warnings(awards)
-    return Outcome(case, summarise(case, "crr", objective, market.warnings, **totals), tables)
+    return Outcome(case, summarise(case, "crr", objective, market.warnings, **totals), with_stations(case, tables))
 
 
 def _check(case: Case) -> None:

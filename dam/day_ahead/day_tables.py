@@ -10,7 +10,9 @@ from dam.day_ahead.schedule import Schedule, read_schedule
 from dam.day_ahead.settlement import reserve_revenue, settle
 from networks.arrays import Floats
 from sced.clearing.pricing.prices import Prices
+from sced.clearing.results.parties import party_table
 from sced.clearing.results.shared_tables import by_hour, market_tables, typed_table
+from sced.clearing.results.stations import with_stations
 
 
 def day_tables(day: Day, prices: Prices) -> dict[str, pd.DataFrame]:
@@ -21,7 +23,8 @@ def day_tables(day: Day, prices: Prices) -> dict[str, pd.DataFrame]:
         "awards": _awards(day, prices),
     }
     tables["make_whole"] = make_whole(market.case, schedule, schedule.mw * lmp + reserve_revenue(tables, resources))
-    return tables | {"settlement": settle(tables, resources)}
+    money = {"settlement": settle(tables, resources), "parties": party_table(market.case, tables)}
+    return with_stations(market.case, tables) | money
 
 
 def _dispatch(day: Day, schedule: Schedule, lmp: Floats) -> pd.DataFrame:

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from cases import Case
-from cases.case import expect_case
 from cases.hourly import limits_mw
+from cases.loading import CaseSource, as_case
 from dam.day_ahead.clear_day import DEFAULT_GAP
 from dam.day_ahead.search import Progress
 from dam.reliability.explain import explain_commitment
@@ -41,7 +41,7 @@ class RucResult(Outcome):
 
 
 def ruc(
-    case: Case,
+    case: CaseSource,
     *,
     day_ahead: Any = None,
     gap: float = DEFAULT_GAP,
@@ -53,7 +53,7 @@ def ruc(
     `day_ahead` is the DAM's result, or its folder; without it the DAM is cleared first. The other arguments are those
     of `dam.run`, and hold for each of the two.
     """
-    expect_case(case)
+    case = as_case(case)
     case = in_name_order(case)
     reported = Reported(
         run(case, gap=gap, time_limit=time_limit, progress=progress) if day_ahead is None else day_ahead

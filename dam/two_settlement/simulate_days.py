@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cases import Case
-from cases.case import expect_case
+from cases.loading import CaseSource, as_case
 from dam.day_ahead.clear_day import DEFAULT_GAP
 from dam.two_settlement import daily_ruc, day_ahead
 from dam.two_settlement.commitments import Commitments
@@ -21,7 +20,7 @@ _TABLES = ("imbalance", "settlement", *daily_ruc.TABLES, *(f"day_ahead_{name}" f
 
 
 def simulate(
-    case: Case,
+    case: CaseSource,
     out: str | Path | None = None,
     *,
     days: int | None = None,
@@ -36,7 +35,7 @@ def simulate(
     `gap` and `time_limit` hold for each DAM, and for the RUC that follows it under the rule `ruc.enabled`.
     The other arguments are those of `sced.simulate`.
     """
-    expect_case(case)
+    case = as_case(case)
     case = in_name_order(over_days(case, days))
     run = Run(case, Timeline.of(case), format, progress_bar)
     with run.writing(out, restart, _TABLES, market="two_settlement", gap=gap, time_limit=time_limit) as result:

@@ -26,19 +26,19 @@ def ercot_files(result: Outcome) -> Files:
     """The reports of a SCED run or of a DAM."""
     tables, summary = result.tables, result.summary
     if summary["market"] == "dam":
-        return _rounded(_day_ahead(tables, summary, result.case))
+        return _rounded(_day_ahead(tables, summary))
     tables["settlement_prices"] = settlement_point_prices([result.prices], result.case.rules)
     return _rounded(_real_time(tables, summary, result.case))
 
 
-def sequence_files(folder: Path, case: Case | None = None) -> Files:
-    """The reports of a sequence. Only with its `case` can a constraint's stations and voltages be given."""
+def sequence_files(folder: Path, case: Case) -> Files:
+    """The reports of a sequence."""
     names = ("system", "prices", "shadow_prices", "settlement_prices", "as_prices")
     tables = {name: read_table(file) for name in names if (file := folder / f"{name}.csv").is_file()}
     return _rounded(_real_time(tables, read_summary(folder), case))
 
 
-def _real_time(tables: Files, summary: Summary, case: Case | None) -> Files:
+def _real_time(tables: Files, summary: Summary, case: Case) -> Files:
     def stamps(rows: pd.DataFrame, header: str = "SCEDTimestamp") -> pd.DataFrame:
         return _when(rows, summary, {header: "%m/%d/%Y %H:%M:%S"}, "RepeatedHourFlag")
 
@@ -58,7 +58,7 @@ def _real_time(tables: Files, summary: Summary, case: Case | None) -> Files:
     return files
 
 
-def _day_ahead(tables: Files, summary: Summary, case: Case) -> Files:
+def _day_ahead(tables: Files, summary: Summary) -> Files:
     def hourly(rows: pd.DataFrame, **columns: Any) -> pd.DataFrame:
         when = _hours(rows, summary)
         head = pd.DataFrame({"DeliveryDate": when.date, "HourEnding": when.hour.map("{:02d}:00".format)})
@@ -78,13 +78,13 @@ def _day_ahead(tables: Files, summary: Summary, case: Case) -> Files:
             ConstraintValue=rows.flow_mw,
             ViolationAmount=rows.violation_mw,
             ShadowPrice=rows.shadow_price,
-            **_ends(rows, case),
+            **_ends(rows),
             DeliveryTime=_when(rows, summary, {"time": "%m/%d/%Y %H:%M:%S"}, "flag")["time"],
         ),
     }
 
 
-def _sced_constraints(rows: pd.DataFrame, case: Case | None) -> pd.DataFrame:
+def _sced_constraints(rows: pd.DataFrame, case: Case) -> pd.DataFrame:
     """A constraint that came from NP6-86 gets back the flow that its shift factors do not explain."""
     other_flow_mw = pd.to_numeric(_carried(rows, case, "other_flow_mw"), errors="coerce").fillna(0.0)
     competitive = rows.get("competitive", pd.Series(True, rows.index)).astype(bool)
@@ -95,7 +95,7 @@ def _sced_constraints(rows: pd.DataFrame, case: Case | None) -> pd.DataFrame:
         "Limit": rows.limit_mw + other_flow_mw,
         "Value": rows.flow_mw + other_flow_mw,
         "ViolatedMW": rows.flow_mw - rows.limit_mw,
-        **_ends(rows, case),
+        **_ends(rows),
         "CCTStatus": _carried(rows, case, "cct_status").fillna(competitive.map({True: "COMP", False: "NONCOMP"})),
     })  # fmt: skip
 
@@ -118,25 +118,14 @@ def _names(rows: pd.DataFrame) -> dict[str, pd.Series]:
     return {"ConstraintID": number, "ConstraintName": published_names(rows), "ContingencyName": rows.contingency}
 
 
-def _ends(rows: pd.DataFrame, case: Case | None) -> dict[str, pd.Series]:
-    """Stations and voltages in the direction of the limited flow. A generic constraint has none, and 0 kV."""
-    is_branch, reverse, ends = rows.element != "", rows.direction == "reverse", {}
-    for end, this, other in (("From", "from_bus", "to_bus"), ("To", "to_bus", "from_bus")):
-        if case is None:
-            station, kv = rows.element + np.where(reverse, f" {other}", f" {this}"), pd.Series(np.nan, rows.index)
-        else:
-            branches, buses = case.branches.set_index("branch"), case.buses.set_index("bus")
-            bus = rows.element.map(branches[this]).mask(reverse, rows.element.map(branches[other]))
-            station, kv = bus.map(buses.station.mask(buses.station == "", buses.index)), bus.map(buses.kv)
-        carried = [_carried(rows, case, _ENDS[header]) for header in (f"{end}Station", f"{end}StationkV")]
-        ends[f"{end}Station"] = station.astype(object).where(is_branch, carried[0].fillna(""))
-        ends[f"{end}StationkV"] = kv.where(is_branch, pd.to_numeric(carried[1], errors="coerce").fillna(0.0))
-    return {header: ends[header] for header in _ENDS}
+def _ends(rows: pd.DataFrame) -> dict[str, pd.Series]:
+    """A generic constraint has no stations, and 0 kV."""
+    return {header: rows[column].fillna(0.0) for header, column in _ENDS.items()}
 
 
-def _carried(rows: pd.DataFrame, case: Case | None, column: str) -> pd.Series:
+def _carried(rows: pd.DataFrame, case: Case, column: str) -> pd.Series:
     """A column that the case's listed constraints kept from NP6-86; blank where they have none."""
-    listed = {} if case is None else case.constraints.set_index("constraint").get(column, {})
+    listed = case.constraints.set_index("constraint").get(column, {})
     return rows.constraint.map(listed).astype(object).where(lambda cells: cells != "")
 
 

@@ -14,7 +14,7 @@ from sced.sequence.carried import Tables
 from sced.sequence.emergency import held_tables
 from sced.sequence.relaxing import with_higher_limits, without_constraints, without_responsibilities
 
-_NOT_KEPT = ("flows", "pickup", "offer_curves", "proxy_as_offers", "step1_", "pricing_")  # too large to keep
+_NOT_KEPT = ("flows", "pickup", "parties", "offer_curves", "proxy_as_offers", "step1_", "pricing_")  # too large to keep
 _MOST_RELAXATIONS = 20
 
 

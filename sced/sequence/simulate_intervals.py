@@ -13,9 +13,9 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from cases import Case, Fault, InputError
-from cases.case import expect_case
 from cases.clock import INTERVALS_PER_HOUR
 from cases.files.atomic import check_room
+from cases.loading import CaseSource, as_case
 from sced.clearing.parts.reuse import in_name_order
 from sced.clearing.results.files import summary_json
 from sced.clearing.results.outcome import summarise
@@ -38,7 +38,7 @@ _USUAL_TABLES = (
 
 
 def simulate(
-    case: Case,
+    case: CaseSource,
     out: File | None = None,
     *,
     days: int | None = None,
@@ -59,7 +59,7 @@ def simulate(
     irresolvable constraints change as the run goes; `fip` and `decisions` are the tracker's files. `format`
     "ercot" adds files in the layouts of ERCOT's reports.
     """
-    expect_case(case)
+    case = as_case(case)
     case = in_name_order(over_days(case, days))
     run = Run(case, Timeline.of(case, start_hour, hours, intervals), format, progress_bar)
     if track_caps:

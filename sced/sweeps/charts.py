@@ -14,7 +14,9 @@ _MOST_LABELS = 24
 LEGEND_BELOW = {"orientation": "h", "x": 0, "y": 0, "yref": "container"}
 
 
-def sweep_page(runs: pd.DataFrame, constraints: pd.DataFrame, summary: Mapping[str, Any]) -> Page:
+def sweep_page(
+    runs: pd.DataFrame, constraints: pd.DataFrame, parties: pd.DataFrame, summary: Mapping[str, Any]
+) -> Page:
     keys, solved = list(summary["vary"]), runs[runs.error == ""]
     mw, dollars = ("MWh", "&#36;") if summary["market"] == "dam" else ("MW", "&#36;/h")
     along = max(keys, key=lambda key: (runs[key].dtype.kind in "fi", runs[key].nunique()), default="case")
@@ -30,6 +32,7 @@ def sweep_page(runs: pd.DataFrame, constraints: pd.DataFrame, summary: Mapping[s
     figures = [_figure(title, lines, x, y, along) for title, (x, y) in axes.items() if len(solved)]
     violated = constraints[constraints.violation_mw > 0]
     tables = [Table("Runs", _exact(runs, keys), folded=False), Table("Violated constraints", _exact(violated, keys))]
+    tables.append(Table("Dollars by party", _exact(parties, keys)))
     return Page(
         f"{summary['market'].upper()} sweep of {', '.join(keys) or 'cases'}",
         {"Charts": figures or ["No run was solved."], "Tables": tables},

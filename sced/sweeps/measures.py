@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.stations import STATION_COLUMNS
 
 FIGURES = (
     "objective", "production_cost", "system_lambda", "violated_mw", "constraints_at_cap", "highest_lmp", "lowest_lmp",
@@ -16,11 +17,14 @@ CONSTRAINT_FIGURES = ["flow_mw", "limit_mw", "violation_mw", "shadow_price", "ca
 
 
 def record_of(result: Outcome) -> dict[str, Any]:
-    """A run as plain data: its row of the sweep, its constraints by column, and its warnings."""
+    """A run as plain data: its row of the sweep, its constraints and parties by column, and its warnings."""
     rows, summary = result.shadow_prices, result.summary
     row = {"status": result.status, **figures_of(result), **({"gap": summary["gap"]} if "gap" in summary else {})}
-    kept = [name for name in ("hour", *CONSTRAINT_LABELS, *CONSTRAINT_FIGURES) if name in rows]
-    return {"row": row, "constraints": {name: rows[name].tolist() for name in kept}, "warnings": summary["warnings"]}
+    kept = [name for name in ("hour", *CONSTRAINT_LABELS, *CONSTRAINT_FIGURES, *STATION_COLUMNS) if name in rows]
+    parties = result.parties
+    tables = {"constraints": rows[kept], "parties": parties[parties.type != "resource"]}
+    columns = {name: table.to_dict("list") for name, table in tables.items()}
+    return {"row": row, "warnings": summary["warnings"], **columns}
 
 
 def figures_of(result: Outcome) -> dict[str, float]:

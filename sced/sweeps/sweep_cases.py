@@ -14,7 +14,7 @@ from sced.sweeps.journal import Journal, case_digest, run_key
 from sced.sweeps.measures import record_of
 from sced.sweeps.settings import HOUR, PRESET, Setting, checked_values, grid, masked_rules, under
 from sced.sweeps.sources import Sources
-from sced.sweeps.sweep_tables import Run, constraint_table, run_table, run_warnings
+from sced.sweeps.sweep_tables import Run, constraint_table, party_table, run_table, run_warnings
 from sced.sweeps.swept import Sweep
 from sced.sweeps.tasks import Failure, Task, failure, refuse_if_all_bad
 from sced.sweeps.workers import Workers
@@ -118,7 +118,7 @@ class _Plan:
             "warnings": [*self._warnings, *run_warnings(runs, table, keys)],
             "timings": {"total_s": seconds},
         }
-        return Sweep(table, constraint_table(runs), summary)
+        return Sweep(table, constraint_table(runs), summary, party_table(runs))
 
     def _tasks_of(self, name: str, case: Case) -> Iterator[Task]:
         digest, anchor = case_digest(case), None

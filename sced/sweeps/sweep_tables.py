@@ -1,4 +1,4 @@
-"""A sweep's two tables, and its warnings."""
+"""A sweep's tables, and its warnings."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ import pandas as pd
 
 from cases.errors import name_some
 from cases.schema.frames import as_text
+from sced.clearing.results.stations import STATION_COLUMNS
 from sced.sweeps.measures import CONSTRAINT_FIGURES, CONSTRAINT_KEY, CONSTRAINT_LABELS, FIGURES
 from sced.sweeps.settings import Setting, shown
 from sced.sweeps.tasks import Failure
@@ -34,13 +35,23 @@ def run_table(runs: Sequence[Run]) -> pd.DataFrame:
 def constraint_table(runs: Sequence[Run]) -> pd.DataFrame:
     """Each constraint that is listed or priced in any run of a case, under each of its settings that was solved."""
     solved = {number: run.answer["constraints"] for number, run in enumerate(runs) if isinstance(run.answer, dict)}
-    columns = next(iter(solved.values()), [*CONSTRAINT_LABELS, *CONSTRAINT_FIGURES])
+    columns = next(iter(solved.values()), [*CONSTRAINT_LABELS, *CONSTRAINT_FIGURES, *STATION_COLUMNS])
     cells = {name: [cell for rows in solved.values() for cell in rows[name]] for name in columns}
     types = dict.fromkeys(CONSTRAINT_LABELS, "str") | dict.fromkeys(CONSTRAINT_FIGURES, "float") | {"listed": "bool"}
+    types |= {name: "float" if name.endswith("kv") else "str" for name in STATION_COLUMNS}
     rows, labels = pd.DataFrame(cells).astype(types), _labels(runs)
     rows["run"] = np.repeat(np.array(list(solved), dtype=int), [len(rows["cap"]) for rows in solved.values()])
     rows = _with_idle_rows(rows, labels.case[list(solved)])
     return pd.concat([labels.iloc[rows.run].reset_index(drop=True), rows[list(columns)]], axis=1)
+
+
+def party_table(runs: Sequence[Run]) -> pd.DataFrame:
+    """What each party is paid in each run that was solved."""
+    solved = {number: run.answer["parties"] for number, run in enumerate(runs) if isinstance(run.answer, dict)}
+    columns = ("party", "type", "energy", "margin", "mwh")
+    rows = pd.DataFrame({name: [cell for parties in solved.values() for cell in parties[name]] for name in columns})
+    run_of_row = [number for number, parties in solved.items() for _ in parties["party"]]
+    return pd.concat([_labels(runs).iloc[run_of_row].reset_index(drop=True), rows], axis=1)
 
 
 def run_warnings(runs: Sequence[Run], table: pd.DataFrame, keys: list[str]) -> list[str]:
@@ -61,10 +72,11 @@ def _labels(runs: Sequence[Run]) -> pd.DataFrame:
 def _with_idle_rows(rows: pd.DataFrame, case_of_run: pd.Series) -> pd.DataFrame:
     """Where a constraint has no price it has no violation, unless it hides behind another row of its branch."""
     hour = list(rows.columns.intersection(["hour"]))
-    known = rows[[*hour, *CONSTRAINT_LABELS]].assign(case=case_of_run[rows.run].array).drop_duplicates()
+    known = rows[[*hour, *CONSTRAINT_LABELS, *STATION_COLUMNS]]
+    known = known.assign(case=case_of_run[rows.run].array).drop_duplicates()
     wanted = case_of_run.rename_axis("run").reset_index().merge(known, on="case")
     order = ["run", *hour, *CONSTRAINT_LABELS]
-    full = wanted.merge(rows, on=order, how="left").sort_values(order, ignore_index=True)
+    full = wanted.merge(rows.drop(columns=STATION_COLUMNS), on=order, how="left").sort_values(order, ignore_index=True)
     hidden = full.groupby(["run", *hour, *CONSTRAINT_KEY]).violation_mw.transform("max") > 0
     full["violation_mw"] = full.violation_mw.where(hidden, 0.0)
     return full.fillna({"shadow_price": 0.0})

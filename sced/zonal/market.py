@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError, clock
-from cases.case import expect_case
 from cases.clock import UNDATED
 from cases.errors import name_some
+from cases.loading import CaseSource, as_case
 from sced.clearing.results.outcome import Outcome, summarise
+from sced.clearing.results.stations import with_stations
 from sced.zonal.model import clear
 from sced.zonal.nodal import Nodal
 from sced.zonal.portfolios import interval_count, minutes_before
@@ -20,15 +21,16 @@ from sced.zonal.zonal_tables import interval_tables
 Tables = dict[str, pd.DataFrame]
 
 
-def run(case: Case, hour: int | None = None) -> Outcome:
+def run(case: CaseSource, hour: int | None = None) -> Outcome:
     """Clear every interval of a zonal case, or reduce one interval of a nodal case to its zones and clear that.
 
     Raises `cases.InputError` for bad input, and `sced.SolveError` if the solver fails.
     """
-    expect_case(case)
+    case = as_case(case)
     started = time.perf_counter()
     if not is_zonal(case):
         tables, warnings = _reduced(case, hour)
+        tables |= with_stations(case, {"overloads": tables["overloads"]})
     elif hour is None:
         tables, warnings = balancing_tables(case) | replacement_reserve_tables(case), list(case.warnings)
     else:

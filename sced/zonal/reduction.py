@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
-from cases.case import derive, expect_case, warned
+from cases.case import derive, warned
 from cases.errors import name_some
+from cases.loading import CaseSource, as_case
 from cases.schema import BASE_CASE
 from cases.schema.frames import conform
 from cases.schema.zonal import MARKS
@@ -25,9 +26,9 @@ def is_zonal(case: Case) -> bool:
     return any(len(getattr(case, table)) for table in MARKS)
 
 
-def reduce(case: Case, hour: int | None = None) -> Case:
+def reduce(case: CaseSource, hour: int | None = None) -> Case:
     """One interval of a nodal case as a zonal case, to save, edit or clear. Each resource on line is a portfolio."""
-    expect_case(case)
+    case = as_case(case)
     if is_zonal(case):
         raise InputError(f"{case.name} is a zonal case already")
     return zonal_case(Nodal(case, hour))

@@ -98,16 +98,15 @@ def test_a_replayed_constraint_is_written_as_ercot_published_it(tmp_path):
     assert lines(written.assign(ConstraintID=1)) == lines(pd.DataFrame(published))
 
 
-@pytest.mark.parametrize("with_case", [True, False])
-def test_a_sequence_is_read_back_by_the_trackers_readers(tmp_path, with_case):
+def test_a_sequence_is_read_back_by_the_trackers_readers(tmp_path):
     case = congested("2026-11-01", 25)
     result = simulate(case, start_hour=3, intervals=6, out=tmp_path / "run")
-    files = sequence_files(result.folder, case if with_case else None)
+    files = sequence_files(result.folder, case)
     write(tmp_path / "reports", **{name[:-4]: rows for name, rows in files.items()})
     binding = constraint_rows(read_table(tmp_path / "reports" / "NP6-86.csv", NP6_86))
     assert list(binding.time.dt.strftime("%H:%M")) == [f"01:{minute:02}" for minute in range(0, 30, 5)]
     assert binding.repeated_hour.all() and set(binding.element) == {"LINE"}
-    assert set(binding.kv) == {345 if with_case else 0}
+    assert set(binding.kv) == {345}
     prices = price_rows(read_table(tmp_path / "reports" / "NP6-905.csv", NP6_905)).query("settlement_point == 'GW'")
     assert (list(prices.time.dt.strftime("%H:%M")), list(prices.price)) == (["01:00", "01:15"], [20, 20])
     differences = compare(result, tmp_path / "reports").differences

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError, hourly
-from cases.case import expect_case
 from cases.derived.cap_classes import CLASSES
 from cases.errors import suggest
+from cases.loading import CaseSource, as_case
 from cases.rules import Rules
 from cases.schema import ALL_HOURS
 from sced.caps import charts
@@ -32,7 +32,7 @@ def attachment_p(
     shift_factor_threshold: float | None = None,
     *,
     classes: Sequence[str] = CLASSES,
-    case: Case | None = None,
+    case: CaseSource | None = None,
     system_lambda: float | None = None,
     hour: int | None = None,
     rules: Mapping[str, Any] | str | Path | None = None,
@@ -42,7 +42,7 @@ def attachment_p(
     With a case, `moves` says how far that component moves each unit from `system_lambda`, by default the case's own.
     """
     if case is not None:
-        expect_case(case)
+        case = as_case(case)
     classes = [classes] if isinstance(classes, str) else classes
     keys = "attachment_p.congestion_component", "attachment_p.shift_factor_threshold"
     given = dict(zip(keys, (congestion_component, shift_factor_threshold), strict=True))

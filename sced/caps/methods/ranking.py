@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
-from cases.case import expect_case
 from cases.errors import suggest
 from cases.files.table_reader import read_table
+from cases.loading import CaseSource, as_case
 from cases.rules import default_rules
 from cases.schema.columns import Table, number, text
 from sced.caps import charts
@@ -24,9 +24,9 @@ FACTORS = Table("factors", "Scores for the ranking. The most specific row wins",
 ), unique=("contingency", "branch"))  # fmt: skip
 
 
-def rank(case: Case, factors: pd.DataFrame | str | Path | None = None, *, hour: int | None = None) -> Study:
+def rank(case: CaseSource, factors: pd.DataFrame | str | Path | None = None, *, hour: int | None = None) -> Study:
     """cap = lowest cap + (highest − lowest) × Σ weight × score / Σ weight, over the factors that a pair has."""
-    expect_case(case)
+    case = as_case(case)
     rules, warnings = case.rules.section("ranking"), list(case.warnings)
     if case.contingencies.empty or case.branches.empty:
         raise InputError("the ranking needs branches and contingencies; try --contingencies n-1")

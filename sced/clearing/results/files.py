@@ -19,6 +19,7 @@ RULES_EDITION = 2  # rises with each release that corrects a market rule; versio
 _TEXT = (
     "time", "date", "resource", "bus", "settlement_point", "type", "constraint", "contingency", "element", "direction",
     "service", "bid", "side", "name", "source", "sink", "refused", "status", "measure", "failure", "owner", "branch",
+    "from_station", "to_station", "outage", "party",
     "instead_of",
 )  # fmt: skip
 _ROWS_AT_ONCE = 50_000

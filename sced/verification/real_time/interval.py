@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from cases import Case, Fault, InputError
-from cases.case import expect_case
 from cases.derived.operator_actions import with_operator_actions
 from cases.derived.ruc_offers import with_ruc_offers
+from cases.loading import CaseSource, as_case
 from cases.rules import Rules
 from sced.clearing.results.reported import Reported
 from sced.verification.real_time.awards import Position
@@ -31,9 +31,9 @@ from sced.verification.shared.security import Security
 from sced.verification.shared.shadow_prices import check_network
 
 
-def verify(case: Case, result: Any, hour: int | None = None) -> Proof:
+def verify(case: CaseSource, result: Any, hour: int | None = None) -> Proof:
     """Prove `result`, or its folder, under the rules of `case`. `hour` defaults to the result's."""
-    expect_case(case)
+    case = as_case(case)
     reported = Reported(result)
     reported.expect_market("sced")
     return name_corrections(_prove(case, reported, hour), case, reported)
