@@ -72,5 +72,6 @@ class Cuts:
             t, r = self._awards[id(variable)]
             unit, on, *_ = self._day.commitments[r]
             return unit.lsl[t], unit.hsl[t], on[t]
-        lower, upper = variable.bounds
-        return -np.inf if lower is None else lower, np.inf if upper is None else upper, 1
+        program = self._market.solver.program
+        lower, upper = program.stated_bounds[:, program.columns([variable])[0]]
+        return lower, upper, 1

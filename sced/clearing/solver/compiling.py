@@ -1,5 +1,5 @@
 """Pyomo's linear expressions as arrays. It reads only the few forms that linear algebra makes, which is much quicker
-than Pyomo's general compiler; docs/benchmarks.md compares them."""
+than Pyomo's general compiler."""
 
 from collections.abc import Iterable, Mapping
 

@@ -1,6 +1,7 @@
 """The Pyomo model as the arrays of a linear program, brought up to date with only what is new in it."""
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.sparse import csc_array, csr_array, hstack, vstack
 
 from networks.arrays import Floats, Ints
 from sced.clearing.solver.compiling import compile_rows
-from sced.clearing.solver.modelling import Constraint, Model, Rows, Variable, expressions
+from sced.clearing.solver.modelling import Constraint, Expression, Model, Row, Rows, Variable, expressions
 
 
 class RowBlock(NamedTuple):
@@ -24,8 +25,10 @@ class Program:
         self._column: dict[int, int] = {}  # by id() of the variable
         self._row: dict[int, int] = {}
         self._blocks: list[csr_array] = []
+        self._costs_taken = 0
         self.cost, self.offset = np.empty(0), 0.0
         self.bounds, self.row_bounds = np.empty((2, 0)), np.empty((2, 0))
+        self.stated_bounds = np.empty((2, 0))  # the model's own, whatever a search has done to `bounds`
 
     def columns(self, variables: Iterable[Variable]) -> np.ndarray:
         return np.array([self._column[id(variable)] for variable in variables], dtype=np.int32)
@@ -41,8 +44,9 @@ class Program:
 
     def take_variables(self) -> Floats:
         """Number the model's new variables. Returns their bounds."""
-        variables, pairs = self._model.new_variables, self._model.new_bounds
-        self._model.new_variables, self._model.new_bounds = [], []
+        variables, pairs = self._model.all_variables[len(self._column) :], self._model.bounds[len(self._column) :]
+        if not variables:
+            return np.empty((2, 0))
         self._column.update({id(variable): column for column, variable in enumerate(variables, len(self.cost))})
         bounds = np.array(pairs, dtype=float).reshape(-1, 2).T
         bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
@@ -51,6 +55,7 @@ class Program:
 
     def add_columns(self, bounds: Floats) -> None:
         self.bounds, self.cost = np.hstack([self.bounds, bounds]), np.r_[self.cost, np.zeros(bounds.shape[1])]
+        self.stated_bounds = np.hstack([self.stated_bounds, bounds])
 
     def copy_columns(self, columns: Ints) -> csc_array:
         """Add columns with the same entries as these, and bounds of 0. Returns their entries."""
@@ -62,29 +67,30 @@ class Program:
 
     def take_costs(self) -> np.ndarray:
         """Add the model's new costs. Returns the columns whose cost has changed."""
-        costs, self._model.new_costs = self._model.new_costs, []
+        costs, self._costs_taken = self._model.costs[self._costs_taken :], len(self._model.costs)
         if not costs:
             return np.empty(0, dtype=np.int32)
-        row, constant = compile_rows([[(1.0, cost) for cost in costs]], self._column, len(self.cost))
+        row, constant = self.sums([costs])
         self.cost[row.indices] += row.data
         self.offset += float(constant[0])
         return row.indices
 
     def take_constraints(self) -> list[RowBlock]:
         """Number the model's new constraints. Returns their rows."""
-        new, self._model.new_constraints = self._model.new_constraints, []
-        groups = [(list(rows.values()), self._stated(rows)) for rows in new if isinstance(rows, Rows)]
-        if written := [constraint for constraint in new if not isinstance(constraint, Rows)]:
-            groups.insert(0, (written, self.compiled(written)))
-        for constraints, block in groups:
-            self._row.update({id(constraint): row for row, constraint in enumerate(constraints, len(self._row))})
-            self._blocks.append(block.matrix)
-        self.row_bounds = np.hstack([self.row_bounds, *(block.bounds for _, block in groups)])
-        return [block for _, block in groups]
+        new, blocks = self._model.all_constraints[len(self._row) :], []
+        for rows, group in groupby(new, lambda constraint: constraint.rows if type(constraint) is Row else None):
+            blocks.append(self._stated(rows) if rows else self.compiled(list(group)))
+        self._row.update({id(constraint): row for row, constraint in enumerate(new, len(self._row))})
+        self._blocks += [block.matrix for block in blocks]
+        self.row_bounds = np.hstack([self.row_bounds, *(block.bounds for block in blocks)])
+        return blocks
 
-    def compiled(self, constraints: list[Constraint]) -> RowBlock:
+    def sums(self, rows: Iterable[Iterable[Expression]]) -> tuple[csr_array, Floats]:
+        """A matrix and constants for rows that are each a sum of expressions."""
+        return compile_rows((((1.0, term) for term in row) for row in rows), self._column, len(self.cost))
+
+    def compiled(self, relations: list[Constraint]) -> RowBlock:
         """Each is left ≤ right or left = right, and becomes a row of left − right."""
-        relations = [constraint.expr for constraint in constraints]
         sides = (zip((1.0, -1.0), relation.args, strict=True) for relation in relations)
         matrix, constants = compile_rows(sides, self._column, len(self.cost))
         is_equation = [type(relation) is expressions.EqualityExpression for relation in relations]
@@ -92,14 +98,15 @@ class Program:
 
     def terms(self, constraint: Constraint) -> tuple[list[Variable], Floats, float]:
         """An inequality as coefficients @ variables ≤ a number."""
-        if isinstance(rows := constraint.parent_component(), Rows):
-            row = rows.matrix[[constraint.index()]]
-            return [rows.variables[column] for column in row.indices], row.data, rows.upper_bounds[constraint.index()]
-        variables, block = list(expressions.identify_variables(constraint.expr)), self.compiled([constraint])
+        if type(constraint) is Row:
+            rows, number = constraint
+            row = rows.matrix[[number]]
+            return [rows.variables[column] for column in row.indices], row.data, float(rows.upper[number])
+        variables, block = list(expressions.identify_variables(constraint)), self.compiled([constraint])
         return variables, block.matrix[:, self.columns(variables)].toarray()[0], block.bounds[1, 0]
 
     def _stated(self, rows: Rows) -> RowBlock:
         entries = rows.matrix.data, self.columns(rows.variables)[rows.matrix.indices], rows.matrix.indptr
-        matrix = csr_array(entries, shape=(len(rows), len(self.cost)), copy=True)
+        matrix = csr_array(entries, shape=(len(rows.upper), len(self.cost)), copy=True)
         matrix.sum_duplicates()  # a variable may inject at several points
-        return RowBlock(matrix, np.array([np.full(len(rows), -np.inf), rows.upper_bounds]))
+        return RowBlock(matrix, np.array([np.full(len(rows.upper), -np.inf), rows.upper]))
