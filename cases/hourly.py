@@ -43,6 +43,17 @@ def hourly_status(case: Case, hours: Sequence[int]) -> NDArray[np.object_]:
     return np.where((hsl == 0) & (lsl > 0), "out", status)
 
 
+def follows_its_limit(case: Case) -> NDArray[np.bool_]:
+    """By resource: wind and solar, and what is written like them, with no kind, no LSL and nothing to commit.
+
+    Such a resource's HSL is what the weather gives. No ramp rate holds it back when that moves.
+    """
+    rows = case.resources
+    costs_nothing = (rows.startup_cost == 0) & (rows.no_load_cost == 0) & ~rows.resource.isin(case.startups.resource)
+    stops_freely = (rows.min_up_h <= 1) & (rows.min_down_h <= 1) & (rows.lsl_mw == 0) & (rows.train == "")
+    return (rows.kind.isin(["wind", "solar"]) | ((rows.kind == "") & costs_nothing & stops_freely)).to_numpy()
+
+
 def rows_in_hour(rows: pd.DataFrame, hour: int) -> pd.DataFrame:
     """The rows that name this hour or none."""
     return rows[(rows.hour == hour) | (rows.hour == ALL_HOURS)]

@@ -31,20 +31,27 @@ def is_forced(expression: Expression, number: int) -> bool:
 
 def add_commitment(market: Clearing, units: list[Unit]) -> list[Commitment]:
     """on[t] − on[t − 1] = start[t] − stop[t], with the minimum up and down times, and the cost at LSL."""
-    offers_reserve = set(market.case.as_offers.resource)
     commitments = []
+    for unit, forced in zip(units, planned_states(market, units), strict=True):
+        commitments.append(_add_states(market, unit, forced))
+        add_minimum_times(market, commitments[-1])
+    market.model.add_cost(
+        cost * on for c in commitments for cost, on in zip(c.unit.cost_at_lsl, c.on, strict=True) if cost
+    )
+    return commitments
+
+
+def planned_states(market: Clearing, units: list[Unit]) -> list[list[int | None]]:
+    """Each unit's `forced_states`. One that gains nothing by a stop is on line whenever it can be."""
+    offers_reserve, states = set(market.case.as_offers.resource), []
     for unit in units:
         stop_limit = unit.shutdown_limit_mw
         if market.rules["dam.ramp_at_start_and_stop"]:
             stop_limit = min(stop_limit, unit.lsl[0] + unit.ramp_down_mw)
         limited = min(unit.startup_limit_mw, stop_limit) < max(unit.hsl)
         worth_stopping = not idles_free(unit) or (limited and unit.name in offers_reserve)
-        commitments.append(_add_states(market, unit, forced_states(unit, stop_limit, worth_stopping)))
-        add_minimum_times(market, commitments[-1])
-    market.model.add_cost(
-        cost * on for c in commitments for cost, on in zip(c.unit.cost_at_lsl, c.on, strict=True) if cost
-    )
-    return commitments
+        states.append(forced_states(unit, stop_limit, worth_stopping))
+    return states
 
 
 def _add_states(market: Clearing, unit: Unit, forced: list[int | None]) -> Commitment:

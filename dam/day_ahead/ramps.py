@@ -4,6 +4,8 @@ import math
 
 from cases.errors import name_some
 from dam.day_ahead.commitment import Awards, Commitment, is_forced
+from dam.day_ahead.hourly_ramps import Ramps, hourly_ramps
+from dam.day_ahead.trains import Train
 from dam.day_ahead.units import Unit
 from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.reserves import Reserves
@@ -52,14 +54,29 @@ def add_start_and_stop_limits(
     market.model.constraints("shutdown_limit", stopping)
 
 
-def add_ramps(market: Clearing, commitments: list[Commitment], awards: Awards, reserves: Reserves) -> None:
+def add_ramps(
+    market: Clearing, commitments: list[Commitment], trains: list[Train], awards: Awards, reserves: Reserves
+) -> None:
+    """Each unit's ramps, and each train's from one configuration into another."""
+    units = [commitment.unit for commitment in commitments]
+    must_run = [[is_forced(on, 1) for on in commitment.on] for commitment in commitments]
+    ramps = hourly_ramps(units, must_run)
+    _add_unit_ramps(market, commitments, ramps, awards, reserves)
+    for train in trains:
+        _add_train_ramps(market, train, ramps, awards, reserves)
+    eased = [unit.name for unit in units if set(ramps[unit.number]) != {(unit.ramp_up_mw, unit.ramp_down_mw)}]
+    if eased:
+        market.warnings.append(f"ramp limits give way to hourly limits that they cannot meet: {name_some(eased)}")
+
+
+def _add_unit_ramps(
+    market: Clearing, commitments: list[Commitment], ramps: Ramps, awards: Awards, reserves: Reserves
+) -> None:
     """award[t] − award[t − 1] ≤ ramp up × (on − start) + start limit × start − LSL[t − 1] × stop, and its mirror"""
-    up, down, eased, ramps_to_stop = {}, {}, [], market.rules["dam.ramp_at_start_and_stop"]
-    for commitment in commitments:
-        unit, on, start, stop = commitment
-        r, ramps = unit.number, _hourly_ramps(commitment)
-        eased += [unit.name] if any(ramp != (unit.ramp_up_mw, unit.ramp_down_mw) for ramp in ramps) else []
-        for t, (ramp_up, ramp_down) in enumerate(ramps):
+    up, down, ramps_to_stop = {}, {}, market.rules["dam.ramp_at_start_and_stop"]
+    for unit, on, start, stop in commitments:
+        r = unit.number
+        for t, (ramp_up, ramp_down) in enumerate(ramps[r]):
             before = awards.get((t - 1, r)) if t else None if math.isnan(unit.initial_mw) else unit.initial_mw
             if before is None or not unit.available[t]:
                 continue
@@ -74,24 +91,40 @@ def add_ramps(market: Clearing, commitments: list[Commitment], awards: Awards, r
                 down[t, r] = before - now <= ramp_down * running + last_mw * stop[t] - unit.lsl[t] * start[t]
     market.model.constraints("ramp_up", up)
     market.model.constraints("ramp_down", down)
-    if eased:
-        market.warnings.append(f"ramp limits give way to hourly limits that they cannot meet: {name_some(eased)}")
+
+
+def _add_train_ramps(market: Clearing, train: Train, ramps: Ramps, awards: Awards, reserves: Reserves) -> None:
+    """The plant's output moves at the ramp of the configuration that it is in, unless the plant starts or stops:
+
+    output[t] − output[t − 1] ≤ Σ ramp up × (on − start) + HSL × start − LSL[t − 1] × stop, and its mirror
+    """
+    units = [member.unit for member in train.members]
+    initial_mw = next((unit.initial_mw for unit in units if unit.initially_on), math.nan)
+    up, down = {}, {}
+    for t in market.periods[math.isnan(initial_mw) :]:
+        before = sum(awards.get((t - 1, unit.number), 0) for unit in units) if t else initial_mw
+        now = sum(awards.get((t, unit.number), 0) for unit in units)
+        shared = sum(reserves.total(t, unit.number, "up", shares_hourly_ramp=True) for unit in units)
+        lows = [unit.lsl[t - 1] if t else initial_mw for unit in units]
+        highs = [unit.hsl[t - 1] if t else initial_mw for unit in units]
+        most_up, most_down, limits_up, limits_down = 0, 0, False, False
+        for i, (unit, on, *_) in enumerate(train.members):
+            start, stop = train.starts[i][t], train.stops[i][t]
+            ramp_up, ramp_down = ramps[unit.number][t]
+            widest_up, widest_down = unit.hsl[t] - min(lows), max(highs) - unit.lsl[t]
+            most_up += min(ramp_up, widest_up) * (on[t] - start) + unit.hsl[t] * start - lows[i] * stop
+            most_down += min(ramp_down, widest_down) * (on[t] - start) + highs[i] * stop - unit.lsl[t] * start
+            limits_up |= ramp_up < widest_up
+            limits_down |= ramp_down < widest_down
+        if limits_up:
+            up[t, units[0].train] = now + shared - before <= most_up
+        if limits_down:
+            down[t, units[0].train] = before - now <= most_down
+    market.model.constraints("train_ramp_up", up)
+    market.model.constraints("train_ramp_down", down)
 
 
 def _lost_to_stop(commitment: Commitment, t: int) -> Expression:
     unit = commitment.unit
     above_mw = unit.hsl[t] - unit.shutdown_limit_mw
     return above_mw * commitment.stop[t + 1] if above_mw > 0 and may_stop_after(unit, t) else 0
-
-
-def _hourly_ramps(commitment: Commitment) -> list[tuple[float, float]]:
-    """The MW that a unit may move up and down into each period: its ramps, or more if it must run and needs more."""
-    unit, ramps, anywhere = commitment.unit, [], (-math.inf, math.inf)
-    low, high = anywhere if math.isnan(unit.initial_mw) else (unit.initial_mw, unit.initial_mw)
-    for on, lsl, hsl in zip(commitment.on, unit.lsl, unit.hsl, strict=True):
-        up, down = unit.ramp_up_mw, unit.ramp_down_mw
-        if is_forced(on, 1):
-            up, down = max(up, lsl - high), max(down, low - hsl)
-        low, high = (max(lsl, low - down), min(hsl, high + up)) if is_forced(on, 1) else anywhere
-        ramps.append((up, down))
-    return ramps

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dam.day_ahead.model import Day
-from dam.day_ahead.startups import transition_costs
+from dam.day_ahead.trains import transition_costs
 from dam.day_ahead.units import Unit, hours_off_before, trains
 from networks.arrays import Bools, Floats
 from sced.clearing.solver.modelling import Variable

@@ -1,23 +1,26 @@
-"""What starting costs: hot to cold starts, and the transitions of a combined-cycle train."""
+"""What starting costs, from a hot start to a cold one."""
 
-import math
 from collections import defaultdict
 
-import pandas as pd
-
 from dam.day_ahead.commitment import Commitment, is_forced
+from dam.day_ahead.trains import Train, add_train
 from dam.day_ahead.units import Unit, hours_off_before, trains
 from sced.clearing.parts.market import Clearing
 from sced.clearing.solver.modelling import Expression
 
-OFF = ""
 
-
-def add_startups(market: Clearing, commitments: list[Commitment]) -> None:
-    for train in trains([commitment.unit for commitment in commitments]):
-        members = [commitments[unit.number] for unit in train]
-        starts, stops = add_transitions(market, members) if train[0].train else ([members[0].start], members[0].stop)
-        add_startup_costs(market, train, starts, stops)
+def add_startups(market: Clearing, commitments: list[Commitment]) -> list[Train]:
+    """A unit pays for each start, and a combined-cycle train for each start from off line. Returns the trains."""
+    added = []
+    for units in trains([commitment.unit for commitment in commitments]):
+        members = [commitments[unit.number] for unit in units]
+        if units[0].train:
+            train = add_train(market, members)
+            add_startup_costs(market, units, train.starts, [sum(stops) for stops in zip(*train.stops, strict=True)])
+            added.append(train)
+        else:
+            add_startup_costs(market, units, [members[0].start], members[0].stop)
+    return added
 
 
 def add_startup_costs(
@@ -45,39 +48,3 @@ def add_startup_costs(
     model.constraints(
         "stop_matched", {(train[0].number, when): sum(by_stop[when]) <= stopped[when] for when in by_stop}
     )
-
-
-def add_transitions(market: Clearing, members: list[Commitment]) -> tuple[list[list[Expression]], list[Expression]]:
-    """Each hour the train makes one allowed move, from the state that it was in to the state that it is in.
-
-    Returns each configuration's starts from off line, and the train's stops.
-    """
-    model, train = market.model, members[0].unit.train
-    costs = transition_costs(market.case.transitions, [member.unit for member in members])
-    move = model.variables("transition", {(train, t, *pair): (0, 1) for t in market.periods for pair in costs})
-    model.add_cost(costs[leaves, enters] * made for (_, _, leaves, enters), made in move.items())
-    for t in market.periods:
-        before = {member.unit.name: member.was_on(t) for member in members}
-        now = {member.unit.name: member.on[t] for member in members}
-        for name, side, states in (("transition_from", 0, before), ("transition_to", 1, now)):
-            model.constraints(name, {
-                (train, t, state): sum(move[train, t, *pair] for pair in costs if pair[side] == state) == is_in
-                for state, is_in in (states | {OFF: 1 - sum(states.values())}).items()
-            })  # fmt: skip
-    starts = [[move.get((train, t, OFF, member.unit.name), 0) for t in market.periods] for member in members]
-    return starts, [sum(move.get((train, t, member.unit.name, OFF), 0) for member in members) for t in market.periods]
-
-
-def transition_costs(transitions: pd.DataFrame, train: list[Unit]) -> dict[tuple[str, str], float]:
-    """A train's allowed moves, staying put included, and what each costs besides a start from off line."""
-    hot = {unit.name: unit.startup_costs[0][1] for unit in train}
-    rows = transitions[transitions.from_resource.isin(hot) | transitions.to_resource.isin(hot)]
-    given = dict(zip(zip(rows.from_resource, rows.to_resource, strict=True), rows.cost, strict=True))
-    costs = {}
-    for leaves in (OFF, *hot):
-        for enters in (OFF, *hot):
-            if leaves == enters or not given or (leaves, enters) in given:
-                changes = OFF not in (leaves, enters) and leaves != enters
-                cost = given.get((leaves, enters), math.nan) if changes else 0.0
-                costs[leaves, enters] = max(hot[enters] - hot[leaves], 0.0) if math.isnan(cost) else float(cost)
-    return costs

@@ -1,7 +1,7 @@
 """Each resource's Three-Part Supply Offer, and what the day leaves it free to do."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from cases import Fault, InputError
 from cases.errors import name_some
-from cases.hourly import hourly_status, limits_mw
+from cases.hourly import follows_its_limit, hourly_status, limits_mw
 from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
 from sced.clearing.parts.market import Clearing
 
@@ -39,6 +39,8 @@ class Unit:
     ramp_down_mw: float
     startup_limit_mw: float
     shutdown_limit_mw: float
+    follows_limit: bool  # its HSL is what the weather gives, so its output moves with it at any speed
+    resting: frozenset[int] = frozenset()  # the periods in which its train's minimum down time keeps it off line
 
     @property
     def initially_on(self) -> bool:
@@ -62,11 +64,25 @@ def read_units(market: Clearing) -> list[Unit]:
     colder: dict[str, list[tuple[float, float]]] = {}
     for name, *start in case.startups[["resource", "offline_h", "startup_cost"]].itertuples(index=False):
         colder.setdefault(name, []).append((start[0], start[1]))
+    follows, scheduled = follows_its_limit(case).tolist(), status == "on"
     units = [
-        _unit(r, row, lsl[:, r], hsl[:, r], [hour[r] for hour in curves], available[:, r], status[:, r] == "on", colder)
+        _unit(
+            r,
+            row,
+            lsl[:, r],
+            hsl[:, r],
+            [hour[r] for hour in curves],
+            available[:, r],
+            scheduled[:, r],
+            follows[r],
+            colder,
+        )
         for r, row in enumerate(case.resources.itertuples(index=False))
     ]
     _check_trains(units)
+    for train in trains(units):
+        for unit, periods in _rests(train).items() if len(train) > 1 else ():
+            units[unit] = replace(units[unit], resting=frozenset(periods))
     market.warnings += _overridden(case.resources, units)
     return units
 
@@ -79,6 +95,7 @@ def _unit(
     curves: list[Curve | None],
     available: np.ndarray,
     scheduled: np.ndarray,
+    follows_limit: bool,
     colder: dict[str, list[tuple[float, float]]],
 ) -> Unit:
     missing = [t + 1 for t, curve in enumerate(curves) if curve is None and available[t] and lsl[t] < hsl[t]]
@@ -108,6 +125,7 @@ def _unit(
         ramp_down_mw=_given(60 * row.ramp_down_mw_per_min, math.inf),
         startup_limit_mw=_given(row.startup_limit_mw, math.inf),
         shutdown_limit_mw=_given(row.shutdown_limit_mw, math.inf),
+        follows_limit=follows_limit,
     )
 
 
@@ -126,7 +144,7 @@ def forced_states(unit: Unit, stop_limit_mw: float, worth_stopping: bool) -> lis
     for period, available in enumerate(unit.available):
         if not available:
             stays_on, free_from = 0, int(max(free_from, last_on + 1 + unit.min_down_h))
-        if not available or period < free_from:
+        if not available or period < free_from or period in unit.resting:
             states.append(0)
         elif period < stays_on or unit.self_committed[period] or not worth_stopping:
             states.append(1)
@@ -161,6 +179,34 @@ def trains(units: list[Unit]) -> list[list[Unit]]:
 def hours_off_before(train: list[Unit]) -> float:
     """How long a train has been off line before the first hour; 0 if it is on."""
     return max(0.0, min(-unit.initial_h for unit in train))
+
+
+def last_to_run(train: list[Unit]) -> list[Unit]:
+    """The configuration that ran last before the first hour; several, if `initial_h` does not tell them apart."""
+    return [unit for unit in train if max(-unit.initial_h, 0) == hours_off_before(train)]
+
+
+def _rests(train: list[Unit]) -> dict[int, list[int]]:
+    """By unit: the periods in which the train is sure to be within a minimum down time, whatever the market decides.
+
+    That is so after a stop before the day, and after an outage of every configuration.
+    """
+    off_h = hours_off_before(train)
+    stopped_at, is_off = -off_h, off_h > 0
+    last_down_h = min(unit.min_down_h for unit in last_to_run(train))
+    rests: dict[int, list[int]] = {unit.number: [] for unit in train}
+    for t in range(len(train[0].available)):
+        able = []
+        for unit in train:
+            if is_off and t < stopped_at + max(last_down_h, unit.min_down_h):
+                rests[unit.number].append(t)
+            elif unit.available[t]:
+                able.append(unit)
+        is_off = not able
+        for unit in able:
+            if unit.self_committed[t]:
+                stopped_at, last_down_h = t + 1, unit.min_down_h
+    return rests
 
 
 def _check_trains(units: list[Unit]) -> None:

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from dam.day_ahead.units import NOT_COMMITTED, Unit, idles_free
+from dam.day_ahead.units import NOT_COMMITTED, Unit, hours_off_before, idles_free, last_to_run
 from sced.amounts import dollars
 from sced.explain.explanation import Part, amount, megawatts
 from sced.explain.period import Period
@@ -21,7 +21,8 @@ class UnitDay:
         self._resource = period.case.resources.iloc[number]
         dispatch = period.result.dispatch
         self._rows = dispatch[dispatch.resource == self._unit.name].reset_index(drop=True)
-        self._siblings = [unit.name for unit in units if unit.train and unit.train == self._unit.train]
+        self._train = [unit for unit in units if unit.train and unit.train == self._unit.train]
+        self._siblings = [unit.name for unit in self._train]
         on = self._rows.committed.to_numpy()
         changes = np.flatnonzero(on != on[self._t])
         self._first = changes[changes < self._t].max(initial=-1) + 1
@@ -110,7 +111,21 @@ class UnitDay:
             return f"Its train {unit.train} runs one configuration at a time, and is in {running.iat[0]}."
         if 0 < (off_h := self._before_h + t - self._first) < unit.min_down_h:
             return f"It has been off line for {amount(off_h)} of the {unit.min_down_h} hours of its minimum down time."
-        return ""
+        return self._train_resting() if self._siblings else ""
+
+    def _train_resting(self) -> str:
+        """A train rests for the longer minimum down time of the configuration that stopped and this one."""
+        unit, dispatch = self._unit, self._period.result.dispatch
+        ran = dispatch[dispatch.committed & dispatch.resource.isin(self._siblings) & (dispatch.hour <= self._t)]
+        if len(ran):
+            off_h, last = self._t - ran.hour.iat[-1], [it for it in self._train if it.name == ran.resource.iat[-1]]
+        else:
+            off_h, last = self._t + hours_off_before(self._train), last_to_run(self._train)
+        down_h = max(unit.min_down_h, min(it.min_down_h for it in last))
+        if not 0 < off_h < down_h:
+            return ""
+        rest = f"{amount(off_h)} of the {down_h} hours of its minimum down time"
+        return f"Its train {unit.train} has been off line for {rest}."
 
     def _not_worth_starting(self) -> str:
         """The best run through this hour at the day's prices, on energy alone and leaving ramps aside."""

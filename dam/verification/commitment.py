@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,27 +11,66 @@ from dam.verification.units import Unit, plants
 from sced.verification.shared.proof import DOLLARS, Proof, figure
 
 
+class Rest(NamedTuple):
+    """A train's time off line, and the minimum down time of the configuration that it stopped from."""
+
+    off_h: float
+    last_down_h: int
+    unavoidable: bool  # it began before the day, or takes in an outage of the whole train
+
+    def least_h(self, starting: Unit) -> int:
+        return max(self.last_down_h, starting.min_down_h)
+
+
 def check_commitment(proof: Proof, case: Case, units: list[Unit]) -> None:
     colder = defaultdict(list)
     for row in case.startups.sort_values("offline_h").itertuples():
         colder[row.resource].append((row.offline_h, row.startup_cost))
     transitions = {(row.from_resource, row.to_resource): row.cost for row in case.transitions.itertuples()}
-    for unit in units:
-        _check_availability(proof, unit)
-        if not unit.always_on:
-            _check_minimum_times(proof, unit)
     for plant in plants(units):
+        rests = _train_rests(plant) if len(plant) > 1 else {}
+        for unit in plant:
+            _check_availability(proof, unit, rests)
+            if not unit.always_on:
+                _check_minimum_times(proof, unit)
+                _check_train_down_time(proof, unit, rests)
         names = {unit.name for unit in plant}
         _check_starts(proof, plant, colder, {pair: cost for pair, cost in transitions.items() if names & set(pair)})
     _check_least_configurations(proof, case, units)
     proof.checked.append(f"availability, minimum times, transitions and start-up costs of {len(units):,} resources")
 
 
-def _check_availability(proof: Proof, unit: Unit) -> None:
+def _train_rests(plant: list[Unit]) -> dict[int, Rest]:
+    """For each hour at whose start the whole train is off line, its rest so far."""
+    off_h = 0 if any(unit.initially_on for unit in plant) else min(unit.held_h[0] for unit in plant)
+    rest = Rest(off_h, min((unit.min_down_h for unit in plant if unit.held_h[0] == off_h), default=0), True)
+    last, rests = next((unit for unit in plant if unit.initially_on), None), {}
+    for t in range(len(plant[0].on)):
+        if last:
+            rest = Rest(0, last.min_down_h, False)
+        else:
+            rests[t] = rest
+        all_out = not any(unit.available[t] for unit in plant)
+        rest = Rest(rest.off_h + 1, rest.last_down_h, rest.unavoidable or all_out)
+        last = next((unit for unit in plant if unit.on[t]), None)
+    return rests
+
+
+def _check_train_down_time(proof: Proof, unit: Unit, rests: dict[int, Rest]) -> None:
+    for t, rest in rests.items():
+        proof.require(
+            not unit.on[t] or rest.off_h >= rest.least_h(unit),
+            f"train {unit.row.train} starts in {unit.name} in hour {t + 1} after {figure(rest.off_h)} h off line; "
+            f"its minimum down time is {figure(rest.least_h(unit))} h",
+        )
+
+
+def _check_availability(proof: Proof, unit: Unit, rests: dict[int, Rest]) -> None:
     for t in np.flatnonzero(unit.on & ~unit.available).tolist():
         proof.faults.append(f"{unit.name} is committed in hour {t + 1}, when it is out or de-energised")
     for t in np.flatnonzero(unit.required & ~unit.on).tolist():
-        proof.require(_held_off(unit, t), f"{unit.name} must run in hour {t + 1}, and is not committed")
+        resting = t in rests and rests[t].unavoidable and rests[t].off_h < rests[t].least_h(unit)
+        proof.require(resting or _held_off(unit, t), f"{unit.name} must run in hour {t + 1}, and is not committed")
 
 
 def _check_least_configurations(proof: Proof, case: Case, units: list[Unit]) -> None:

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from cases.rules import Rules
 from dam.verification.units import Unit, plants
 from sced.verification.shared.choices import Choices, Quantity
-from sced.verification.shared.proof import MW
+from sced.verification.shared.proof import MW, Floats
 from sced.verification.shared.reserves import Award, Reserves
 
 _ANYWHERE = -math.inf, math.inf
@@ -37,9 +38,9 @@ def add_operation(choices: Choices, rules: Rules, units: list[Unit], reserves: R
             for unit in plant
         ]
         _add_off_line_awards(choices, plant, days)
+        _add_ramps(choices, plant, days)
         for unit, day in zip(plant, days, strict=True):
             _add_room(choices, unit, day)
-            _add_ramps(choices, unit, day)
             _add_starts_and_stops(choices, unit, day)
             if _tracks_charge(rules, unit):
                 _add_state_of_charge(choices, unit, day)
@@ -80,22 +81,40 @@ def _add_off_line_awards(choices: Choices, plant: list[Unit], days: list[list[Ho
             choices.at_most(f"train {plant[0].row.train}: its largest HSL in hour {t + 1}", together, largest_mw)
 
 
-def _add_ramps(choices: Choices, unit: Unit, day: list[Hour]) -> None:
-    """Between two hours on line. Where it has to run, a ramp gives way just enough to reach that hour's limits."""
-    up_mw, down_mw = unit.ramps_mw
-    known = unit.initially_on and not math.isnan(unit.row.output_mw)
-    low, high = (unit.row.output_mw,) * 2 if known else _ANYWHERE  # what it can reach
-    for t, hour in enumerate(day):
-        low, high = (low, high) if unit.forced[t] else _ANYWHERE
-        up, down = max(up_mw, unit.lsl_mw[t] - high), max(down_mw, low - unit.hsl_mw[t])
-        if unit.forced[t]:
-            low, high = max(unit.lsl_mw[t], low - down), min(unit.hsl_mw[t], high + up)
-        if unit.on[t] and unit.was_on[t] and (t or known):
-            last, start_mw = ({day[t - 1].energy: -1.0}, 0) if t else ({}, unit.row.output_mw)
-            choices.at_most(f"{unit.name}: its ramp up into hour {t + 1}", hour.reach("up", True) | last, start_mw + up)
-            choices.at_least(
-                f"{unit.name}: its ramp down into hour {t + 1}", {hour.energy: 1.0} | last, start_mw - down
-            )
+def _add_ramps(choices: Choices, plant: list[Unit], days: list[list[Hour]]) -> None:
+    """Between two hours in which the plant is on line, at the ramps of the second hour's configuration."""
+    ramps_mw = _eased_ramps(plant)
+    for t in range(len(days[0])):
+        now = next((i for i, unit in enumerate(plant) if unit.on[t]), None)
+        was = next((i for i, unit in enumerate(plant) if unit.was_on[t]), None)
+        if now is None or was is None:
+            continue
+        name, hour, (up_mw, down_mw) = plant[now].name, days[now][t], ramps_mw[now, t]
+        last, start_mw = ({days[was][t - 1].energy: -1.0}, 0) if t else ({}, plant[was].row.output_mw)
+        choices.at_most(f"{name}: its ramp up into hour {t + 1}", hour.reach("up", True) | last, start_mw + up_mw)
+        choices.at_least(f"{name}: its ramp down into hour {t + 1}", {hour.energy: 1.0} | last, start_mw - down_mw)
+
+
+def _eased_ramps(plant: list[Unit]) -> Floats:
+    """Configurations × hours × (up, down). A ramp gives way just enough to reach the hour's limits.
+
+    That is from its own hour before, or from the configuration that had to run then, if this one has to run now.
+    """
+    hours = len(plant[0].on)
+    ramps_mw, reach_mw = np.empty((len(plant), hours, 2)), np.full((len(plant), hours + 1, 2), _ANYWHERE)
+    for i, unit in enumerate(plant):
+        if unit.initially_on and not math.isnan(unit.row.output_mw):
+            reach_mw[i, 0] = unit.row.output_mw
+    for t, (i, unit) in product(range(hours), enumerate(plant)):
+        had_to_run = (j for j, other in enumerate(plant) if (other.forced[t - 1] if t else other.initially_on))
+        low, high = reach_mw[next(had_to_run, i) if unit.forced[t] else i, t]
+        needed_mw = np.array([unit.lsl_mw[t] - high, low - unit.hsl_mw[t]])
+        if unit.follows_limit and t and unit.available[t - 1]:
+            needed_mw = np.maximum(needed_mw, (unit.hsl_mw[t] - unit.hsl_mw[t - 1]) * np.array([1, -1]))
+        up, down = ramps_mw[i, t] = np.maximum(unit.ramps_mw, needed_mw)
+        if unit.available[t]:
+            reach_mw[i, t + 1] = max(unit.lsl_mw[t], low - down), min(unit.hsl_mw[t], high + up)
+    return ramps_mw
 
 
 def _add_starts_and_stops(choices: Choices, unit: Unit, day: list[Hour]) -> None:

@@ -35,10 +35,15 @@ class Unit:
     marginal_price: Floats
     startup_cost: Floats
     ramps_at_ends: bool
+    follows_limit: bool
 
     @property
     def always_on(self) -> bool:
         return self.row.self_committed or self.row.kind in _ALWAYS_ON
+
+    @property
+    def min_down_h(self) -> int:
+        return 1 if self.always_on else math.ceil(self.row.min_down_h)
 
     @property
     def initially_on(self) -> bool:
@@ -95,11 +100,12 @@ def read_units(grid: Grid, dispatch: dict[str, Floats], prices: Prices) -> list[
     lmp, marginal = prices.lmp[:, grid.resource_nodes], prices.marginal[:, grid.resource_nodes]
     always = resources.must_run | resources.self_committed | resources.kind.isin(_ALWAYS_ON)
     required = available & ((status == "on") | always.to_numpy())
+    follows = hourly.follows_its_limit(case)
     return [
         Unit(
             row.resource, row, lsl[:, i], hsl[:, i], available[:, i], required[:, i], [its[i] for its in curves],
             dispatch["committed"][:, i] != 0, dispatch["mw"][:, i], lmp[:, i], marginal[:, i],
-            dispatch["startup_cost"][:, i], case.rules["dam.ramp_at_start_and_stop"],
+            dispatch["startup_cost"][:, i], case.rules["dam.ramp_at_start_and_stop"], follows[i],
         )
         for i, row in enumerate(resources.itertuples())
     ]  # fmt: skip

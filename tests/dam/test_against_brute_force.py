@@ -2,7 +2,7 @@
 
 import pytest
 from reference.brute_dam import least_cost
-from reference.random_days import random_day
+from reference.random_days import random_day, random_train_day
 
 import dam
 from dam.verification.day import verify
@@ -11,6 +11,14 @@ from dam.verification.day import verify
 @pytest.mark.parametrize("seed", range(12))
 def test_a_day_at_gap_zero_reaches_the_optimum_of_the_model_with_every_row(seed):
     case = random_day(seed)
+    result = dam.run(case, gap=0)
+    assert verify(case, result).faults == []
+    assert result.objective == pytest.approx(least_cost(case), rel=1e-8, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_train_keeps_its_times_and_ramps_as_one_plant(seed):
+    case = random_train_day(seed)
     result = dam.run(case, gap=0)
     assert verify(case, result).faults == []
     assert result.objective == pytest.approx(least_cost(case), rel=1e-8, abs=0.02)

@@ -53,18 +53,22 @@ class Day:
     def _add_plant(self, plant):
         schedules = [(its, self.program.binary(cost)) for its, cost in lawful_schedules(self.case, plant)]
         self.program.between(1, sum(chosen for _, chosen in schedules), 1)
-        running, off_line = defaultdict(Sum), defaultdict(Sum)
+        running, off_line, moves = defaultdict(Sum), defaultdict(Sum), []
         for row in plant:
             on = [sum((chosen for its, chosen in schedules if its[h] == row.resource), Sum()) for h in (0, *self.hours)]
-            for hour, awards in self._add_resource(row, on).items():
+            its_off_line, mw, shared = self._add_resource(row, on)
+            moves.append((row, on, mw, shared))
+            for hour, awards in its_off_line.items():
                 running[hour] += on[hour]
                 off_line[hour] += awards
         for hour in self.hours:
             largest = max([0, *(in_hour(self.case, row, hour)[1] for row in plant if available(self.case, row, hour))])
             self.program.at_most(off_line[hour], largest * (1 - running[hour]))
+        for (last, was_on, before, _), (row, on, mw, shared) in product(moves, repeat=2):
+            self._add_ramps(last, was_on, before, row, on, mw, shared)
 
     def _add_resource(self, row, on):
-        """Returns its off-line awards by hour."""
+        """Returns by hour its off-line awards, its output, and the awards that share its ramp."""
         program, mw, awards, off_line = self.program, {}, {}, {}
         for hour in self.hours:
             lsl, hsl = self._limits(row, hour)
@@ -76,10 +80,12 @@ class Day:
             program.at_most(off_line[hour], max(hsl, 0))
             program.at_most(above + weighted(awards[hour], "up"), (hsl - lsl) * on[hour])
             program.at_most(weighted(awards[hour], "down"), above)
-        self._add_ramps(row, on, mw, {hour: weighted(its, "up", "shares_hourly_ramp") for hour, its in awards.items()})
+        shared = {0: 0} | {hour: weighted(its, "up", "shares_hourly_ramp") for hour, its in awards.items()}
+        mw[0] = Sum() + np.nan_to_num(row.output_mw)
+        self._add_starts_and_stops(row, on, mw, shared)
         if self.case.rules["dam.track_soc"] and row.kind == "storage" and row.soc_mwh >= 0:
             self._add_state_of_charge(row, mw, awards)
-        return off_line
+        return off_line, mw, shared
 
     def _limits(self, row, hour):
         lsl, hsl, _ = in_hour(self.case, row, hour)
@@ -97,21 +103,21 @@ class Day:
                 off_line += idle
         return on_line, off_line
 
-    def _add_ramps(self, row, on, mw, shared):
-        """Ramps never give way here, so a case must let each unit reach its limits."""
+    def _add_ramps(self, last, was_on, before, row, on, mw, shared):
+        """From the configuration `last` into `row`. Ramps never give way here, so limits must be within reach."""
+        for h in self.hours[int(np.isnan(last.output_mw)) :]:
+            apart = BIG_MW * (2 - on[h] - was_on[h - 1])
+            self.program.at_most(mw[h] + shared[h] - before[h - 1] - apart, 60 * row.ramp_up_mw_per_min)
+            self.program.at_most(before[h - 1] - mw[h] - apart, 60 * row.ramp_down_mw_per_min)
+
+    def _add_starts_and_stops(self, row, on, mw, shared):
         at_most, ramped = self.program.at_most, self.case.rules["dam.ramp_at_start_and_stop"]
         up, down = 60 * row.ramp_up_mw_per_min, 60 * row.ramp_down_mw_per_min
-        mw, shared = mw | {0: Sum() + np.nan_to_num(row.output_mw)}, shared | {0: 0}
         for h in self.hours:
             lsl, known = self._limits(row, h)[0], h > 1 or not np.isnan(row.output_mw)
-            apart, no_start, no_stop = (
-                BIG_MW * its for its in (2 - on[h] - on[h - 1], 1 - on[h] + on[h - 1], 1 + on[h] - on[h - 1])
-            )
+            no_start, no_stop = BIG_MW * (1 - on[h] + on[h - 1]), BIG_MW * (1 + on[h] - on[h - 1])
             at_most(mw[h] + shared[h] - no_start, row.startup_limit_mw)
             at_most(mw[h] + shared[h] - no_start, lsl + up if ramped else np.inf)
-            if known:
-                at_most(mw[h] + shared[h] - mw[h - 1] - apart, up)
-                at_most(mw[h - 1] - mw[h] - apart, down)
             if known and available(self.case, row, h):
                 at_most(mw[h - 1] + shared[h - 1] - no_stop, row.shutdown_limit_mw)
                 at_most(mw[h - 1] - no_stop, self._limits(row, max(h - 1, 1))[0] + down if ramped else np.inf)
@@ -206,6 +212,8 @@ def lawful_schedules(case, plant):
     for hours in product(["", *names], repeat=case.hours):
         schedule = (first, *hours)
         changes = [(h, *schedule[h - 1 : h + 1]) for h in range(1, len(schedule)) if schedule[h] != schedule[h - 1]]
+        if len(plant) > 1 and not all(_has_rested(plant, schedule, h) for h, old, _ in changes if not old):
+            continue
         if all(_keeps_its_times(row, schedule, statuses[row.resource]) for row in plant) and all(
             not allowed or (old, new) in allowed or (old and statuses[old][h] == "out") for h, old, new in changes
         ):
@@ -216,6 +224,14 @@ def _hours_in_state(row, schedule, hour):
     on = [name == row.resource for name in schedule[:hour]]
     changes = [h for h in range(1, hour) if on[h] != on[h - 1]]
     return hour - changes[-1] if changes else hour - 1 + np.nan_to_num(abs(row.initial_h), nan=np.inf)
+
+
+def _has_rested(plant, schedule, hour):
+    """Whether a train that starts has been off for the minimum down times of what stopped and of what starts."""
+    off_h = {row.resource: _hours_in_state(row, schedule, hour) for row in plant}
+    down_h = {row.resource: math.ceil(row.min_down_h) for row in plant}
+    rested_h = min(off_h.values())
+    return rested_h >= max(down_h[schedule[hour]], min(down_h[name] for name in off_h if off_h[name] == rested_h))
 
 
 def _keeps_its_times(row, schedule, statuses):

@@ -126,3 +126,29 @@ def _add_services(draft):
             for _ in draft.some(0, 2):
                 offer = {"mw": draft.number(5, 60), "price": draft.number(0, 15), "hour": draft.pick([None, None, 3])}
                 draft.add("as_offers", resource=resource, service=service, **offer)
+
+
+def random_train_day(seed):
+    """One bus whose load swings, a dear unit, and a train of three configurations with their own times and ramps."""
+    draft = Draft(seed, False)
+    draft.add("buses", bus="A")
+    for hour in range(1, HOURS + 1):
+        draft.add("loads", hour=hour, bus="A", load_mw=draft.pick([0, 30, 60, 120, 200]))
+    draft.add("resources", resource="DEAR", bus="A", lsl_mw=-300, hsl_mw=300, kind="storage")
+    for mw, price in ((0, -60), (0, 90)):
+        draft.add("offers", resource="DEAR", mw=mw, price=price)
+    running = draft.pick(["", "", "CC1", "CC2", "CC3"])
+    for size, name in enumerate(["CC1", "CC2", "CC3"], start=1):
+        _add(
+            draft, name, 20 * size, 70 * size, False, "A", train="CC", status="on" if name == running else "off",
+            initial_h=draft.pick([None, 1, 3] if name == running else [None, -1, -2, -3]),
+            min_up_h=draft.pick([1, 1, 2]), min_down_h=draft.pick([1, 2, 3]), startup_cost=draft.number(0, 100 * size),
+            output_mw=draft.maybe(0.7 * (name == running), 20 * size, 70 * size), min_energy_price=draft.number(5, 40),
+            ramp_up_mw_per_min=draft.maybe(0.7, 0.2, 1), ramp_down_mw_per_min=draft.maybe(0.7, 0.2, 1),
+            startup_limit_mw=draft.maybe(0.2, 20 * size, 70 * size),
+        )  # fmt: skip
+        if draft.chance(0.2):
+            draft.add("availability", hour=draft.random.randint(1, HOURS), resource=name, status="out")
+    if draft.chance(0.5):
+        _add_services(draft)
+    return draft.case(HOURS)
