@@ -5,28 +5,15 @@ import signal
 
 import pandas as pd
 import pytest
+from days import hourly
+from days import one_bus_day as day
+from days import proven_day as clear
 from pytest import approx
 from support import SHARED, flat_offers, make_case, needs_shared
 
 import cases
 import dam
 from dam.verification.day import verify
-
-
-def day(load, resources, offers, **more):
-    """One bus, with this load in each hour."""
-    loads = "hour,bus,load_mw | " + " | ".join(f"{hour},A,{mw}" for hour, mw in enumerate(load, 1))
-    return make_case(hours=len(load), buses="bus | A", loads=loads, resources=resources, offers=offers, **more)
-
-
-def clear(case):
-    result = dam.run(case, gap=0)
-    assert verify(case, result).faults == []
-    return result
-
-
-def hourly(result, resource, column="mw"):
-    return result.dispatch.query("resource == @resource")[column].tolist()
 
 
 @pytest.mark.parametrize(("offline_h", "cost"), [(1, 100), (2, 300), (4, 300), (5, 900)])

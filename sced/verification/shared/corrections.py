@@ -6,7 +6,11 @@ docs/upgrading.md has a row for each, under the same name.
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from cases import Case
+from cases.hourly import limits_mw
+from cases.schema import ALL_HOURS
 from sced.clearing.results.reported import Reported
 from sced.verification.shared.proof import Proof
 
@@ -38,7 +42,30 @@ def _has_mcpc_above_voll(case: Case, reported: Reported) -> bool:
     return bool((reported.table("as_prices", "service", "mcpc").mcpc > case.rules["voll"]).any())
 
 
+def _has_limit_outrunning_ramp(case: Case, reported: Reported) -> bool:
+    resources = case.resources
+    down_mw, up_mw = resources.ramp_down_mw_per_min.to_numpy(), resources.ramp_up_mw_per_min.to_numpy()
+    if reported.summary["market"] == "sced":
+        hsl_mw = limits_mw(case, [reported.summary.get("hour") or ALL_HOURS])[1]
+        return bool((resources.output_mw.to_numpy() - hsl_mw > case.rules["interval_min"] * down_mw).any())
+    lsl_mw, hsl_mw = limits_mw(case, range(ALL_HOURS, case.hours + 1))
+    spread_mw = np.maximum(np.ptp(lsl_mw, axis=0), np.ptp(hsl_mw, axis=0))
+    return bool((spread_mw > 60 * np.fmin(down_mw, up_mw)).any())
+
+
 CORRECTIONS = (
+    Correction(
+        "Trains",
+        ("sced", "dam"),
+        "a combined-cycle train is one plant, with one configuration on line, one down time and one ramp",
+        lambda case, _: case.resources.train[case.resources.train != ""].duplicated().any(),
+    ),
+    Correction(
+        "Falling limits",
+        ("sced", "dam"),
+        "a ramp gives way to a limit that moves faster than it",
+        _has_limit_outrunning_ramp,
+    ),
     Correction(
         "MCPC cap",
         ("dam",),
