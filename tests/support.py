@@ -30,6 +30,11 @@ def flat_offers(**prices):
     return "resource,mw,price | " + " | ".join(f"{resource},0,{price}" for resource, price in prices.items())
 
 
+def words(explanation):
+    """Its text on one line."""
+    return " ".join(str(explanation).split())
+
+
 def command(name, *arguments, **options):
     """Run the installed `sced` or `dam`."""
     program = Path(sys.executable).with_name(name)

@@ -11,9 +11,10 @@ _ANYWHERE: Span = -math.inf, math.inf
 
 
 def hourly_ramps(units: list[Unit], must_run: Sequence[Sequence[object]]) -> Ramps:
-    """A ramp gives way just enough that the unit can stay on line, or that a train can change as it has to.
+    """Output may fall as far as HSL does, and rise so too if the unit follows its limit.
 
-    `must_run` is by unit and period. One that follows its limit may also move as far as its HSL does.
+    Beyond that, a ramp gives way just enough that the unit can stay on line, or that a train can change as it has to.
+    `must_run` is by unit and period.
     """
     ramps: Ramps = {unit.number: [] for unit in units}
     for train in trains(units):
@@ -38,7 +39,8 @@ def _eased(unit: Unit, t: int, low_mw: float, high_mw: float) -> tuple[float, fl
     if not unit.available[t]:
         return unit.ramp_up_mw, unit.ramp_down_mw
     up, down = max(unit.ramp_up_mw, unit.lsl[t] - high_mw), max(unit.ramp_down_mw, low_mw - unit.hsl[t])
-    if unit.follows_limit and t and unit.available[t - 1]:
+    if t and unit.available[t - 1]:
         rise_mw = unit.hsl[t] - unit.hsl[t - 1]
-        up, down = max(up, rise_mw), max(down, -rise_mw)
+        down = max(down, -rise_mw)
+        up = max(up, rise_mw) if unit.follows_limit else up
     return up, down

@@ -96,7 +96,7 @@ def _add_ramps(choices: Choices, plant: list[Unit], days: list[list[Hour]]) -> N
 
 
 def _eased_ramps(plant: list[Unit]) -> Floats:
-    """Configurations × hours × (up, down). A ramp gives way just enough to reach the hour's limits.
+    """Configurations × hours × (up, down). A ramp gives way to a moving HSL, and just enough to reach its limits.
 
     That is from its own hour before, or from the configuration that had to run then, if this one has to run now.
     """
@@ -109,8 +109,9 @@ def _eased_ramps(plant: list[Unit]) -> Floats:
         had_to_run = (j for j, other in enumerate(plant) if (other.forced[t - 1] if t else other.initially_on))
         low, high = reach_mw[next(had_to_run, i) if unit.forced[t] else i, t]
         needed_mw = np.array([unit.lsl_mw[t] - high, low - unit.hsl_mw[t]])
-        if unit.follows_limit and t and unit.available[t - 1]:
-            needed_mw = np.maximum(needed_mw, (unit.hsl_mw[t] - unit.hsl_mw[t - 1]) * np.array([1, -1]))
+        if t and unit.available[t - 1]:
+            rise_mw = unit.hsl_mw[t] - unit.hsl_mw[t - 1]
+            needed_mw = np.maximum(needed_mw, [rise_mw * unit.follows_limit, -rise_mw])
         up, down = ramps_mw[i, t] = np.maximum(unit.ramps_mw, needed_mw)
         if unit.available[t]:
             reach_mw[i, t + 1] = max(unit.lsl_mw[t], low - down), min(unit.hsl_mw[t], high + up)

@@ -5,7 +5,7 @@ from reference.brute_dam import least_cost
 from reference.random_days import random_day, random_train_day
 
 import dam
-from dam.verification.day import verify
+from dam import verify
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -13,7 +13,7 @@ from support import SHARED, flat_offers, make_case, needs_shared
 
 import cases
 import dam
-from dam.verification.day import verify
+from dam import verify
 
 
 @pytest.mark.parametrize(("offline_h", "cost"), [(1, 100), (2, 300), (4, 300), (5, 900)])

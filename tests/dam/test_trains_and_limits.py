@@ -3,7 +3,7 @@
 import pytest
 from days import hourly, one_bus_day, proven_day
 from pytest import approx
-from support import flat_offers
+from support import flat_offers, words
 
 import dam
 
@@ -23,12 +23,14 @@ def train_day(load, columns, c1, c2, **more):
 def test_a_train_cannot_restart_within_its_down_time_in_another_configuration(c2_h, more):
     result = proven_day(train_day([150, 0, 150], "min_down_h", 6, c2_h, **more))
     assert (result.objective, result.system_lambda.iloc[2]) == approx((150 * 10 + 150 * 80, 80))
-    assert "Its train T has been off line for 1 of the 6 hours" in str(result.explain("C2", 3))
+    assert "Its train T has been off line for 1 of the 6 hours" in words(result.explain("C2", 3))
 
 
 def test_the_down_time_of_the_configuration_that_starts_counts_from_the_plants_stop():
-    result = proven_day(train_day([150, 0, 300, 300], "min_down_h", 1, 2, transitions=NO_CHANGES))
-    assert hourly(result, "C2") == approx([0, 0, 0, 300])
+    result = proven_day(
+        train_day([200, 0, 300], "min_down_h,min_up_h,initial_h", "1,2,1", "2,1,", transitions=NO_CHANGES)
+    )
+    assert (hourly(result, "C1"), hourly(result, "C2")) == (approx([200, 0, 200]), approx([0, 0, 0]))
 
 
 def test_a_trains_rest_before_the_day_wins_over_having_to_run():
@@ -39,9 +41,9 @@ def test_a_trains_rest_before_the_day_wins_over_having_to_run():
 
 
 def test_a_train_ramps_from_one_configuration_into_the_next():
-    result = proven_day(train_day([190, 400, 400], "ramp_up_mw_per_min,output_mw", "0.5,190", "0.5,"))
+    result = proven_day(train_day([190, 400, 400], "ramp_up_mw_per_min,output_mw,min_down_h", "0.5,190,9", "0.5,,9"))
     assert [sum(mw) for mw in zip(hourly(result, "C1"), hourly(result, "C2"), strict=True)] == approx([190, 220, 250])
-    assert "ramp up of 30 MW an hour from its train's 190 MW as C1" in str(result.explain("C2", 2))
+    assert "ramp up of 30 MW an hour from its train's 190 MW as C1" in words(result.explain("C2", 2))
 
 
 def test_a_trains_ramp_gives_way_to_a_change_that_it_has_to_make():
@@ -71,11 +73,8 @@ def test_wind_follows_its_availability_at_any_speed(cells):
     assert (hourly(result, "G"), hourly(result, "G", "committed")) == (approx([200, 20, 200]), [True] * 3)
 
 
-def test_a_derate_that_a_unit_cannot_ramp_down_to_does_not_shut_it_down():
-    result = proven_day(derated_day("kind,output_mw,startup_cost", "coal,200,99999"))
-    assert hourly(result, "G") == approx([140, 20, 80])
+@pytest.mark.parametrize("cells", ["coal,200,99999", "coal,,99999"])
+def test_a_unit_falls_with_a_derate_and_ramps_back(cells):
+    result = proven_day(derated_day("kind,output_mw,startup_cost", cells))
+    assert hourly(result, "G") == approx([200, 20, 80])
     assert any("ramp limits give way" in warning for warning in result.warnings)
-
-
-def test_a_unit_ramps_down_ahead_of_a_derate_that_it_can_meet():
-    assert hourly(proven_day(derated_day("kind,startup_cost", "coal,99999")), "G") == approx([80, 20, 80])

@@ -6,7 +6,7 @@ from support import command, flat_offers, make_case
 
 import cases
 import dam
-from dam.verification.day import verify
+from dam import verify
 
 
 def changed(case, resource, **columns):
@@ -71,13 +71,12 @@ def test_only_an_unfinished_minimum_down_time_excuses_a_must_run_hour(peak):
     assert verify(changed(case, "PEAKER", min_down_h=3), result).faults == []
 
 
-def test_a_ramp_gives_way_only_to_limits_that_the_unit_could_not_meet_on_line(peak):
+def test_a_ramp_gives_way_only_as_far_as_a_limit_falls(peak):
     case, result = peak
-    case = changed(case, "BASE", ramp_down_mw_per_min=0.5, kind="coal")
-    derated = {"hour": [2, 3], "resource": "BASE", "hsl_mw": [100, 60]}
-    assert_rejected(verify(case.replace(availability=derated), result), "ramp down into hour 3 is exceeded by 10")
-    pinned = case.replace(availability=derated | {"lsl_mw": [100, 0]})
-    assert not any("ramp" in fault for fault in verify(pinned, result).faults)
+    case = changed(case, "BASE", ramp_down_mw_per_min=0.5)
+    derated = case.replace(availability={"hour": [3], "resource": "BASE", "hsl_mw": 65})
+    assert_rejected(verify(derated, result), "ramp down into hour 3 is exceeded by 5")
+    assert verify(derated.edit("availability", "*", hsl_mw=60), result).faults == []
 
 
 def test_a_train_runs_one_configuration_at_a_time(peak):
