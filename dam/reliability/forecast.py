@@ -15,7 +15,7 @@ def forecast(case: Case, hours: range) -> dict[str, pd.DataFrame]:
 
     A resource that is out in any interval is out for the hour.
     """
-    at_peak = case.rules["ruc.forecast"] == "peak"
+    at_peak, margin = case.rules["ruc.forecast"] == "peak", 1 + case.rules["ruc.forecast_margin"]
     actuals = Actuals(case if at_peak else case.with_rules({"sequence.hourly_data": "steps"}))
     loads, limits = [], []
     for number, hour in enumerate(hours, 1):
@@ -24,7 +24,7 @@ def forecast(case: Case, hours: range) -> dict[str, pd.DataFrame]:
         is_out = np.any([now.status == "out" for now in intervals], axis=0)
         taken = [_tightest(intervals, case.rules["load_scale"])] if at_peak else intervals
         mw = {name: np.mean([getattr(now, name) for now in taken], axis=0) for name in ("load_mw", "lsl_mw", "hsl_mw")}
-        loads.append(pd.DataFrame({"hour": number, "bus": case.buses.bus, "load_mw": mw.pop("load_mw")}))
+        loads.append(pd.DataFrame({"hour": number, "bus": case.buses.bus, "load_mw": margin * mw.pop("load_mw")}))
         status = np.where(is_out, "out", "")
         limits.append(pd.DataFrame({"hour": number, "resource": case.resources.resource, "status": status, **mw}))
     tables = {"loads": loads, "availability": limits}

@@ -65,7 +65,7 @@ def _shortfall(run: Run) -> Iterator[str]:
             violated.update(rows.interval[rows[mw] > run.case.rules["failure.least_violation_mw"]])
     cause = "there is no RUC, so nothing starts a unit that the DAM left off; add --set ruc.enabled=true"
     if run.case.rules["ruc.enabled"]:
-        cause = "ruc_system.csv shows what RUC could not meet, and it sees neither five-minute ramps nor SCED's pickup"
+        cause = "ruc_system.csv shows what RUC could not meet; for five-minute ramps, raise ruc.forecast_margin"
     if violated:
         yield (
             f"load goes unserved or a constraint is violated in {len(violated):,} real-time intervals, at penalty "

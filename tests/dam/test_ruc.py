@@ -72,9 +72,15 @@ def test_minimum_up_time_holds_and_passes_to_the_next_dam():
     assert [units[column][2] for column in ("status", "initial_h", "output_mw")] == ["on", 2, 10]
 
 
-@pytest.mark.parametrize(("rule", "expected"), [("peak", ["1 SMALL"]), ("mean", [])])
-def test_the_forecast_is_the_hours_peak_or_its_mean(rule, expected):
-    case = short_day(100, rules={"ruc.forecast": rule}, interval_loads="interval,bus,load_mw | 7,A,120")
+@pytest.mark.parametrize(
+    ("rule", "margin", "expected"), [("peak", 0, ["1 SMALL"]), ("mean", 0, []), ("mean", 0.05, ["1 SMALL"])]
+)
+def test_the_forecast_is_the_hours_peak_or_its_mean_with_a_margin(rule, margin, expected):
+    case = short_day(
+        100,
+        rules={"ruc.forecast": rule, "ruc.forecast_margin": margin},
+        interval_loads="interval,bus,load_mw | 7,A,120",
+    )
     assert committed(case) == expected
 
 
