@@ -5,7 +5,7 @@ import datetime
 import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import pandas as pd
 
 from cases.checks.validation import RULES_READ, check_hours, find_faults, rows_of_frames
 from cases.clock import check_date, hours_in
+from cases.columns import Columns
 from cases.edits import Edit, edited_tables, hidden_by_time_series, outage_edits, with_branch_outages
 from cases.errors import Fault, InputError, attempt
 from cases.files.limits import MAX_HOURS
@@ -37,7 +38,7 @@ class Case:
     """
 
     name: str
-    _tables: Mapping[str, pd.DataFrame]
+    _tables: Mapping[str, Any]  # given as frames or as Columns, and kept as Columns
     hours: int = 24
     date: datetime.date | None = None
     warnings: tuple[str, ...] = ()
@@ -46,6 +47,9 @@ class Case:
     _contingency_source: str = ""
     description: str = ""
     _edits: tuple[str, ...] = ()  # as --edit takes them, for a result's summary
+
+    def __post_init__(self) -> None:
+        vars(self)["_tables"] = {name: Columns.of(table) for name, table in self._tables.items()}
 
     @classmethod
     def from_tables(
@@ -72,7 +76,7 @@ class Case:
     def __getattr__(self, table: str) -> pd.DataFrame:
         if table not in TABLES:
             raise AttributeError(f"a case has no {table}")
-        return own_copy(self._tables[table] if table in self._tables else empty(table))
+        return own_copy(self._tables[table].frame if table in self._tables else empty(table))
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *TABLES]
@@ -124,7 +128,7 @@ class Case:
     def replace(self, **tables: Any) -> "Case":
         """This case with whole tables replaced, checked again."""
         faults: list[Fault] = []
-        return checked(self, rows_of_frames({**self._tables, **tables}, faults), faults, heed=tables)
+        return checked(self, rows_of_frames({**_frames(self), **tables}, faults), faults, heed=tables)
 
 
 def checked(
@@ -153,17 +157,17 @@ def edited(case: Case, edits: list[Edit]) -> Case:
     """The case after all the edits, which are checked together: one alone may leave an LSL above its HSL."""
     if not edits:
         return case
-    changed = case.replace(**edited_tables(case._tables, edits))
+    changed = case.replace(**edited_tables(_frames(case), edits))
     if case.contingency_source == "n-1":
         changed = derive(changed, contingencies=with_branch_outages(changed.contingencies, changed.branches))
     written = [str(edit) for edit in edits if not callable(edit.value) and not np.ndim(edit.value)]
     changed = dataclasses.replace(changed, _edits=(*case._edits, *written))
-    return warned(changed, *hidden_by_time_series(case._tables, edits))
+    return warned(changed, *hidden_by_time_series(_frames(case), edits))
 
 
 def with_written_edits(case: Case, edits: Iterable[str], trips: Iterable[str] = ()) -> Case:
     """The case after these --edit and --trip options."""
-    outages = [edit for name in trips for edit in outage_edits(case._tables, name.strip())]
+    outages = [edit for name in trips for edit in outage_edits(_frames(case), name.strip())]
     return edited(case, [*map(Edit.parse, edits), *outages])
 
 
@@ -173,9 +177,32 @@ def origin(case: Case) -> dict[str, Any]:
     return always | ({"edits": list(case._edits)} if case._edits else {})
 
 
-def derive(case: Case, **tables: pd.DataFrame) -> Case:
-    """`case.replace` without the checks, for frames that our own code made from the case's."""
-    return dataclasses.replace(case, _tables={**case._tables, **tables})
+def derive(case: Case, **tables: pd.DataFrame | Columns) -> Case:
+    """`case.replace` without the checks, for tables that our own code made from the case's."""
+    derived = dataclasses.replace(case, _tables={**case._tables, **tables})
+    vars(derived)["rules"] = case.rules  # they are the same, so they need not be put together again
+    return derived
+
+
+class Arrays:
+    """`Arrays(case).resources.hsl_mw` is `case.resources.hsl_mw` as a read-only array, at a fiftieth of the cost."""
+
+    def __init__(self, case: Case) -> None:
+        vars(self).update(case._tables)
+
+    def __getattr__(self, table: str) -> Columns:
+        if table not in TABLES:
+            raise AttributeError(f"a case has no {table}")
+        return _no_rows(table)
+
+
+@cache
+def _no_rows(table: str) -> Columns:
+    return Columns.of(empty(table))
+
+
+def _frames(case: Case) -> dict[str, pd.DataFrame]:
+    return {name: table.frame for name, table in case._tables.items()}
 
 
 def warned(case: Case, *warnings: str) -> Case:

@@ -134,6 +134,7 @@ def _defaults() -> tuple[Rules, dict[str, dict[str, Any]]]:
     return Rules({key: tuple(value) if isinstance(value, list) else value for key, value in values.items()}), allowed
 
 
+@cache
 def _allowed(key: str) -> dict[str, Any]:
     entries = (entry for pattern, entry in _defaults()[1].items() if fnmatchcase(key, pattern))
     return {name: value for entry in entries for name, value in entry.items()}
