@@ -26,7 +26,7 @@ def case():
 
 def assert_holds(table, file):
     """Every column and cell of a stored file is in `table`."""
-    stored = pd.read_csv(file, dtype=dict.fromkeys(table.select_dtypes(["str", "object"]), "str"))
+    stored = pd.read_csv(file, dtype=dict.fromkeys(table.select_dtypes(exclude=["number", "bool"]), "str"))
     held = table[list(stored)].replace("", None)
     for column in stored:
         given = stored[column].notna()
