@@ -10,6 +10,8 @@ from cases.case import Case
 from cases.errors import Fault, InputError
 from cases.schema import ALL_HOURS
 
+WEATHER_KINDS = ("wind", "solar")  # ERCOT's Intermittent Renewable Resources
+
 
 def checked_hour(case: Case, hour: int | None) -> int:
     """The hour that a user asked for, or hour 0 for none."""
@@ -51,7 +53,7 @@ def follows_its_limit(case: Case) -> NDArray[np.bool_]:
     rows = case.resources
     costs_nothing = (rows.startup_cost == 0) & (rows.no_load_cost == 0) & ~rows.resource.isin(case.startups.resource)
     stops_freely = (rows.min_up_h <= 1) & (rows.min_down_h <= 1) & (rows.lsl_mw == 0) & (rows.train == "")
-    return (rows.kind.isin(["wind", "solar"]) | ((rows.kind == "") & costs_nothing & stops_freely)).to_numpy()
+    return (rows.kind.isin(WEATHER_KINDS) | ((rows.kind == "") & costs_nothing & stops_freely)).to_numpy()
 
 
 def rows_in_hour(rows: pd.DataFrame, hour: int) -> pd.DataFrame:

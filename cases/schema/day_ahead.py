@@ -11,7 +11,7 @@ RESOURCE_COLUMNS = (
     boolean("self_committed", "DAM: on line at its own cost, and cleared on its curve from 0 MW to HSL", False),
     number("startup_limit_mw", "MW", "DAM: most output in its first hour on line", if_blank="HSL", minimum=0),
     number("shutdown_limit_mw", "MW", "DAM: most output in its last hour on line", if_blank="HSL", minimum=0),
-    text("train", "DAM: the combined-cycle train that it is a configuration of; one runs at a time"),
+    text("train", "The combined-cycle train that it is a configuration of; one runs at a time"),
     number("final_soc_mwh", "MWh", "DAM: least state of charge after the last hour, if tracked", if_blank="min_soc_mwh",
            minimum=0),
 )  # fmt: skip

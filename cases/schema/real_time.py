@@ -3,7 +3,8 @@
 from cases.schema.columns import OPTIONAL_HOUR, RESOURCE, SERVICE, Table, boolean, integer, number, text
 
 RESOURCE_COLUMNS = (
-    text("telemetered_status", "SCED: refines `status`. `offqs` refines `off`, and the others `on`",
+    text("telemetered_status", "SCED: refines `status`. `offqs`, a quick start that SCED may dispatch, "
+         "refines `off`, and the others `on`",
          if_blank="plain on or off", choices=("startup", "shutdown", "onhold", "ontest", "onsc", "offqs")),
     number("emergency_ramp_up_mw_per_min", "MW/min", "SCED: emergency ramp rate up", if_blank="the normal rate",
            minimum=0),

@@ -33,6 +33,7 @@ class Commitments:
         self._plant = plant_numbers(case)
         self._up_mw = INTERVAL_MIN * resources.ramp_up_mw_per_min.fillna(np.inf).to_numpy()
         self._down_mw = INTERVAL_MIN * resources.ramp_down_mw_per_min.fillna(np.inf).to_numpy()
+        self._quick_start = (resources.telemetered_status == "offqs").to_numpy()
         self._began_off = ~np.where(resources.initial_h.isna(), resources.status == "on", resources.initial_h > 0)
 
         awards = folder / "day_ahead_as_awards.csv"
@@ -41,15 +42,21 @@ class Commitments:
         self._hour = 0
 
     def apply(self, interval: int, now: Conditions) -> Conditions:
-        """A committed unit is on line. Any other is off, or held to its start-up or shut-down ramp."""
+        """A committed unit is on line. Any other is off, or held to its start-up or shut-down ramp.
+
+        A quick start that is not committed needs no shut-down: it stays for SCED to dispatch.
+        """
         if hour_of(interval) != self._hour:
             self._open(hour_of(interval))
         on, output = self._on[self._hour - 1], now.output_mw
         if interval == 1:
             output = np.where(self._began_off & (output > 0), 0.0, output)
         output = np.where(on, self._of_plant(output), np.where(self._plant_on, 0.0, output))
-        ramp_mw = np.fmax(self._starting_mw(interval, now.lsl_mw), output - self._down_mw)
-        ramping = ~self._plant_on & (ramp_mw > _LEAST_MW)
+        starting_mw = self._starting_mw(interval, now.lsl_mw)
+        ramp_mw = np.fmax(starting_mw, output - self._down_mw)
+        ramping = ~self._plant_on & (np.where(self._quick_start, starting_mw, ramp_mw) > _LEAST_MW)
+        highest = pd.Series(np.where(ramping, ramp_mw, 0.0)).groupby(self._plant).transform("idxmax")
+        ramping &= highest.to_numpy() == np.arange(len(ramping))  # of a train's configurations, one at a time
         lsl_mw, reach_mw = np.where(ramping, ramp_mw, now.lsl_mw), output + self._up_mw
         lsl_mw = np.where(abs(lsl_mw - reach_mw) < _LEAST_MW, np.minimum(lsl_mw, reach_mw), lsl_mw)  # rounding
         case = derive(now.case, ruc_commitments=self._by_ruc)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cases.derived.ruc_offers import owners_hsl_mw, with_ruc_offers
+from cases.derived.statuses import real_time_statuses
 from sced.amounts import dollars
 from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
 from sced.clearing.results.outcome import Outcome
@@ -26,6 +27,7 @@ class Interval(Period):
         network = self.market.network
         self._energised = network.node_energised[network.resource_nodes]
         self._limits = dispatch_limits(self.case, hour, self._energised)
+        self._displaced = real_time_statuses(self.case, hour).displaced
         self._sustainable = sustainable_mw(self.case.resources, self.rules["interval_min"])
         self._resources: list[Any] = list(self.case.resources.itertuples())
         self._ruc_from_mw = owners_hsl_mw(self.case, hour)
@@ -40,10 +42,14 @@ class Interval(Period):
         awards = self._awards.describe(row.resource)
         if not limits.on_line[number]:
             state = "off line, and SCED commits nothing" if limits.off_line[number] else "out of service"
+            if self._displaced[number]:
+                state = f"off line, as its train {row.train} is in another configuration"
             state = state if self._energised[number] else "de-energised in the base case"
             return Section(title, [f"It is {state}, so it gets no Base Point at any price.", *awards])
         mw = {"LSL": limits.lsl, "LDL": limits.ldl, "Base Point": self._mw, "HDL": limits.hdl, "HSL": limits.hsl}
         parts: list[Part] = [pd.DataFrame({name: [values[number]] for name, values in mw.items()})]
+        if limits.quick_start[number]:
+            parts.append("It is a quick start (OFFQS): off line, but SCED dispatches it from 0 MW on its curve.")
         parts += standing(self, self._position(number), self.market.points.resource_nodes[number])
         return Section(title, [*parts, *self._emergency_notes(number), *self._curve_notes(number), *awards])
 
@@ -89,16 +95,17 @@ class Interval(Period):
         row, limits, side = self._resources[r], self._limits, "H" if direction == UP else "L"
         if mw in (row.hdl_override_mw, row.ldl_override_mw):
             return f"the operator's override at {megawatts(mw)}"
-        if row.telemetered_status and limits.ldl[r] == limits.hdl[r]:
+        if row.telemetered_status not in ("", "offqs") and limits.ldl[r] == limits.hdl[r]:
             return f"its status, {row.telemetered_status.upper()}"
         if mw == (limits.hsl if direction == UP else limits.lsl)[r]:
             return f"its {side}SL of {megawatts(mw)}"
         if mw == (limits.hasl if direction == UP else limits.lasl)[r]:
             return f"its {side}ASL of {megawatts(mw)}, which leaves room for its Ancillary Service responsibilities"
-        if isnan(row.output_mw):
+        output_mw = limits.output_mw[r]
+        if isnan(output_mw):
             return limit
-        way = "up" if (mw - row.output_mw or direction) > 0 else "down"
-        return f"{limit} ({amount(self.rules['interval_min'])} minutes of ramp {way} from {megawatts(row.output_mw)})"
+        way = "up" if (mw - output_mw or direction) > 0 else "down"
+        return f"{limit} ({amount(self.rules['interval_min'])} minutes of ramp {way} from {megawatts(output_mw)})"
 
     def _emergency_room_mw(self, r: int, direction: int) -> float:
         limits = self._limits

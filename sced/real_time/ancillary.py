@@ -19,8 +19,7 @@ def add_ancillary_services(market: Clearing, limits: DispatchLimits, base_points
     wanted = np.isin(market.case.as_demand.hour.to_numpy(), [ALL_HOURS, *market.hours]).any()
     if not (market.rules["co_optimisation"] and wanted):
         return Reserves()
-    quick_start = limits.off_line & (market.case.resources.telemetered_status.to_numpy() == "offqs")
-    reserves = add_reserves(market, (limits.on_line | quick_start)[None], limits.off_line[None])
+    reserves = add_reserves(market, limits.on_line[None], limits.off_line[None])
     if reserves.awards:
         add_capacity_limits(market, reserves, limits, base_points)
         add_regulation_ramp(market, reserves, limits, base_points)

@@ -76,6 +76,8 @@ def add_emergency_ramp(
 def offer_costs(market: Clearing, limits: DispatchLimits, curves: Sequence[Curve], mw: Floats) -> Floats:
     """$/h by resource: its cost at LSL, and the area under its curve from there to `mw`."""
     resources = market.case.resources
-    at_lsl = resources.min_energy_price.to_numpy() * limits.lsl + resources.no_load_cost.to_numpy()
+    at_lsl = (
+        resources.min_energy_price.to_numpy() * limits.lsl + resources.no_load_cost.to_numpy() * ~limits.quick_start
+    )
     above = [curve.area(lsl, to) for curve, lsl, to in zip(curves, limits.lsl.tolist(), mw.tolist(), strict=True)]
     return (at_lsl + above) * limits.on_line

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cases import Case
+from cases import Case, InputError
 from cases.derived.services import service_table
+from cases.derived.statuses import real_time_statuses
 from cases.errors import name_some
-from cases.hourly import hourly_status, limits_mw
+from cases.hourly import WEATHER_KINDS, limits_mw
 from cases.schema import ALL_HOURS
 from networks.arrays import Bools, Floats
 
@@ -16,11 +17,13 @@ Range = tuple[Floats, Floats]  # the least and the most MW, by resource
 
 
 class DispatchLimits(NamedTuple):
-    """By resource, in MW. All are 0 for a resource that is not on line."""
+    """By resource, in MW. The limits are 0 for a resource that is not on line."""
 
     warnings: list[str]
-    on_line: Bools
-    off_line: Bools  # but able to start
+    on_line: Bools  # what SCED dispatches, quick starts included
+    off_line: Bools  # but able to start, quick starts included
+    quick_start: Bools
+    output_mw: Floats  # where it ramps from; NaN if unknown
     lsl: Floats
     hsl: Floats
     lasl: Floats  # LSL and HSL, less any Ancillary Service responsibilities
@@ -34,26 +37,34 @@ class DispatchLimits(NamedTuple):
 def dispatch_limits(case: Case, hour: int = ALL_HOURS, energised: Bools | bool = True) -> DispatchLimits:
     """HDL = min(output + 5 × ramp up, HASL), LDL = max(output − 5 × ramp down, LASL); then status and overrides.
 
-    A resource that cannot reach its range in one interval moves towards it as fast as it can (our choice). A
-    controllable load's limits are the same, with its consumption as negative output.
+    A resource that cannot reach its range in one interval moves towards it as fast as it can, but wind and solar
+    fall with their HSL (our choices). A quick start's LSL is 0. A controllable load's consumption is negative output.
     """
     resources, minutes = case.resources, case.rules["interval_min"]
-    standing, (status,) = resources.status.to_numpy(), hourly_status(case, [hour])
-    status = np.where((status == "") | (standing == "out"), standing, status)
-    on_line, off_line = (status == "on") & energised, (status == "off") & energised
+    statuses = real_time_statuses(case, hour)
+    if statuses.faults:
+        raise InputError(statuses.faults)
+    quick_start, output = statuses.quick_start & energised, statuses.output_mw
+    on_line = ((statuses.status == "on") & energised) | quick_start
+    off_line = (statuses.status == "off") & ~statuses.displaced & energised
     (lsl,), (hsl,) = limits_mw(case, [hour])
-    output = resources.output_mw.to_numpy()
+    lsl = np.where(quick_start, lsl.clip(max=0), lsl)
     rates = resources.ramp_down_mw_per_min.to_numpy(), resources.ramp_up_mw_per_min.to_numpy()
     (lasl, hasl), rates = _less_responsibilities(case, (lsl, hsl), rates)
     lowest, highest = reach_mw(output, rates, minutes)
+    lowest = np.where(resources.kind.isin(WEATHER_KINDS), np.minimum(lowest, hsl), lowest)
     ramped = lasl.clip(lowest, highest), hasl.clip(lowest, highest)
-    free = resources.telemetered_status.to_numpy() == ""
+    free = resources.telemetered_status.isin(["", "offqs"]).to_numpy()
     normal = ramped if free.all() else _by_status(resources, ramped, (lsl, hsl), (lowest, highest))
     normal = _overridden(resources, normal, hsl)
-    emergency = _emergency(resources, normal, (lsl, hsl), minutes) if case.rules["emergency_ramp"] else normal
+    emergency = normal
+    if case.rules["emergency_ramp"]:
+        emergency = _emergency(
+            resources, normal, (lsl, hsl), free, reach_mw(output, emergency_rates(resources), minutes)
+        )
     stranded = on_line & free & ((highest < lsl) | (lowest > hsl))
     limits = (np.where(on_line, limit, 0.0) for limit in (lsl, hsl, lasl, hasl, *normal, *emergency))
-    return DispatchLimits(_warnings(case, stranded, on_line, hsl), on_line, off_line, *limits)
+    return DispatchLimits(_warnings(case, stranded, on_line, hsl), on_line, off_line, quick_start, output, *limits)
 
 
 def reach_mw(output_mw: Floats, rates: Range, minutes: float) -> Range:
@@ -109,10 +120,9 @@ def _overridden(resources: pd.DataFrame, normal: Range, hsl: Floats) -> Range:
     )
 
 
-def _emergency(resources: pd.DataFrame, normal: Range, sustained: Range, minutes: float) -> Range:
+def _emergency(resources: pd.DataFrame, normal: Range, sustained: Range, free: Bools, reach: Range) -> Range:
     """HDL + ADDHDL ≤ min(output + 5 × emergency rate, HSL), and its mirror. A status or an override is never passed."""
-    lowest, highest = reach_mw(resources.output_mw.to_numpy(), emergency_rates(resources), minutes)
-    free = resources.telemetered_status.to_numpy() == ""
+    lowest, highest = reach
     falls, rises = (free & resources[name].isna().to_numpy() for name in ("ldl_override_mw", "hdl_override_mw"))
     return (
         np.where(falls, np.minimum(normal[0], np.maximum(lowest, sustained[0])), normal[0]),

@@ -39,8 +39,8 @@ def build(market: Clearing, limits: DispatchLimits, curves: Sequence[Curve], cap
 
 def add_network(market: Clearing, limits: DispatchLimits, caps: Caps) -> Security:
     """Pickup is by the headroom of the resources on line, or by their HRL if any lacks an output."""
-    network, output = market.network, market.case.resources.output_mw.to_numpy()
-    picks_up = limits.on_line & market.case.resources.agc.to_numpy()
+    network, output = market.network, limits.output_mw
+    picks_up = limits.on_line & ~limits.quick_start & market.case.resources.agc.to_numpy()
     weights = [hrl_mw(market.case) * picks_up]
     if market.rules["pickup"] != "hrl" and not np.isnan(output[picks_up]).any():
         weights.insert(0, np.where(picks_up, limits.hsl - output, 0.0))

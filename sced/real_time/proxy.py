@@ -4,13 +4,13 @@ from itertools import pairwise
 from math import inf, isnan
 
 import numpy as np
+import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.hourly import WEATHER_KINDS
 from cases.rules import Rules
 from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
 from sced.real_time.limits import DispatchLimits
-
-_IRR = ("wind", "solar")
 
 
 def sced_curves(case: Case, hour: int, limits: DispatchLimits) -> list[Curve]:
@@ -43,10 +43,18 @@ def held_between(curve: Curve, floor: float, cap: float = inf) -> Curve:
 
 def _with_proxies(case: Case, limits: DispatchLimits, curves: list[Curve | None]) -> list[Curve | None]:
     resources, rules = case.resources, case.rules
-    unscheduled = resources.output_mw.mask(resources.kind == "storage", 0.0)
+    unscheduled = pd.Series(limits.output_mw, resources.index).mask(resources.kind == "storage", 0.0)
     columns = resources.kind, resources.ruc, resources.output_schedule_mw.fillna(unscheduled), limits.lsl, limits.hsl
+    curves = [
+        _from_zero(curve) if curve and quick else curve for curve, quick in zip(curves, limits.quick_start, strict=True)
+    ]
     rows = zip(limits.on_line, curves, *(column.tolist() for column in columns), strict=True)
     return [_proxy_curve(rules, *row) if on_line else None for on_line, *row in rows]
+
+
+def _from_zero(curve: Curve) -> Curve:
+    """A quick start's MW below its curve cost its first price. They are no minimum that it has to produce."""
+    return Curve((0.0, *curve.mw), (curve.price[0], *curve.price)) if curve.mw[0] > 0 else curve
 
 
 def _proxy_curve(
@@ -59,7 +67,7 @@ def _proxy_curve(
         return _extended_storage(rules, curve, lsl, hsl) if curve else Curve((schedule_mw,) * 2, (floor, cap))
     if curve:
         return curve if kind == "load" else _extended(rules, curve, lsl)
-    if kind in _IRR:
+    if kind in WEATHER_KINDS:
         return Curve.through([*_price_taker(rules, lsl, hsl - rules["proxy.step_mw"]), (hsl, rules["proxy.irr_price"])])
     return None if isnan(schedule_mw) else _scheduled(rules, min(max(schedule_mw, lsl), hsl), lsl, hsl)
 

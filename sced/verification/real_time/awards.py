@@ -26,7 +26,8 @@ class Position:
         unit, name, normal_mw = self._unit, self._row.resource, mw - emergency_mw
         self._normal = {self._choices.add(name, "its Base Point", normal_mw, (self._low, self._high), curve, lmp): 1.0}
         self._energy = dict(self._normal)
-        cost = self._row.min_energy_price * unit.lsl + self._row.no_load_cost + curve.area(unit.lsl, normal_mw)
+        no_load_cost = 0.0 if unit.quick_start else self._row.no_load_cost
+        cost = self._row.min_energy_price * unit.lsl + no_load_cost + curve.area(unit.lsl, normal_mw)
         if emergency_mw or self._lowest < self._low or self._high < self._highest:
             floor = min(self._rules["offer_floor"], curve.price(self._low + 1e-6))
             beyond = Curve([(0.0, floor), (0.0, max(self._rules["rtswcap"], curve.price(self._high - 1e-7)))])

@@ -1,22 +1,24 @@
 """What SCED may do with each resource, worked out again one resource at a time."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, isnan
 from typing import Any
 
 from cases import hourly
 from cases.derived.services import service_table
+from cases.derived.statuses import real_time_statuses
 from cases.rules import Rules
 from sced.verification.shared.grid import Grid
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A row of resources with its limits in MW. Those that dispatch it are 0 unless its `status` is on."""
+    """A row of resources with its limits in MW. Those that dispatch it are 0 unless it is on line or a quick start."""
 
     row: Any
     status: str
+    quick_start: bool
     lsl: float
     hsl: float
     ldl: float = 0.0
@@ -26,19 +28,21 @@ class Unit:
 
     @property
     def running(self) -> bool:
-        return self.status == "on"
+        return self.status == "on" or self.quick_start
 
 
 def fleet(grid: Grid) -> list[Unit]:
     case, units, held = grid.case, [], _responsibilities(grid)
     (lsl,), (hsl,) = hourly.limits_mw(case, grid.hours)
-    (hours_status,) = hourly.hourly_status(case, grid.hours)
-    for i, row in enumerate(case.resources.itertuples()):
-        out = row.status == "out" or not grid.energised[grid.resource_nodes][i]
-        unit = Unit(row, "out" if out else hours_status[i] or row.status, lsl[i], hsl[i])
+    statuses = real_time_statuses(case, grid.hours[0])
+    for i, row in enumerate(case.resources.assign(output_mw=statuses.output_mw).itertuples()):
+        status = statuses.status[i] if grid.energised[grid.resource_nodes][i] and not statuses.displaced[i] else "out"
+        quick_start = status == "off" and statuses.quick_start[i]
+        unit = Unit(row, status, quick_start, min(lsl[i], 0) if quick_start else lsl[i], hsl[i])
         if unit.running:
-            normal = _overridden(unit, *_by_status(unit, *_ramped(unit, case.rules, held)))
-            unit = Unit(row, "on", lsl[i], hsl[i], *normal, *_emergency(unit, case.rules, *normal))
+            ldl, hdl = _overridden(unit, *_by_status(unit, *_ramped(unit, case.rules, held)))
+            lowest, highest = _emergency(unit, case.rules, ldl, hdl)
+            unit = replace(unit, ldl=ldl, hdl=hdl, emergency_ldl=lowest, emergency_hdl=highest)
         units.append(unit)
     return units
 
@@ -74,6 +78,8 @@ def _ramped(unit: Unit, rules: Rules, held: Counter) -> tuple[float, float]:
     )
     if unit.row.telemetered_status == "shutdown":
         lasl = hasl = 0.0
+    elif unit.row.kind in hourly.WEATHER_KINDS:
+        down = max(down, (unit.row.output_mw - unit.hsl) / rules["interval_min"])
     return _within_reach(unit, rules, lasl, down, up), _within_reach(unit, rules, hasl, down, up)
 
 
@@ -101,7 +107,7 @@ def _overridden(unit: Unit, ldl: float, hdl: float) -> tuple[float, float]:
 
 def _emergency(unit: Unit, rules: Rules, ldl: float, hdl: float) -> tuple[float, float]:
     row = unit.row
-    if not rules["emergency_ramp"] or row.telemetered_status:
+    if not rules["emergency_ramp"] or row.telemetered_status not in ("", "offqs"):
         return ldl, hdl
     down, up = ramp_rate(row, "down", emergency=True), ramp_rate(row, "up", emergency=True)
     lowest, highest = (

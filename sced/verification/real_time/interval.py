@@ -7,6 +7,7 @@ import numpy as np
 from cases import Case, Fault, InputError
 from cases.derived.operator_actions import with_operator_actions
 from cases.derived.ruc_offers import with_ruc_offers
+from cases.derived.statuses import real_time_statuses
 from cases.loading import CaseSource, as_case
 from cases.rules import Rules
 from sced.clearing.results.reported import Reported
@@ -50,7 +51,7 @@ def _prove(case: Case, reported: Reported, hour: int | None) -> Proof:
 
 
 def _prove_run(case: Case, reported: Reported, hour: int) -> Proof:
-    proof = Proof()
+    proof = Proof([str(fault) for fault in real_time_statuses(case, hour).faults])
     cleared = with_operator_actions(with_reported_schemes(proof, reported, case))
     grid = Grid(with_reserve_market(proof, reported, cleared, hour), [hour])
     units = fleet(grid)
@@ -138,7 +139,7 @@ def _dispatch(proof: Proof, reported: Reported, grid: Grid) -> dict[str, Floats]
 
 def _contingencies(grid: Grid, units: list[Unit]) -> Contingencies:
     headroom_mw = np.array([unit.hsl - unit.row.output_mw for unit in units], dtype=float)
-    running = np.array([unit.running for unit in units], dtype=bool)
+    running = np.array([unit.status == "on" for unit in units], dtype=bool)
     return Contingencies(grid, running, None if grid.case.rules["pickup"] == "hrl" else headroom_mw)
 
 

@@ -55,6 +55,12 @@ def _has_limit_outrunning_ramp(case: Case, reported: Reported) -> bool:
 
 CORRECTIONS = (
     Correction(
+        "Quick starts",
+        ("sced",),
+        "SCED dispatches a resource in the status OFFQS (Protocols 3.9.1(5)(b)(i))",
+        lambda case, _: (case.resources.telemetered_status == "offqs").any(),
+    ),
+    Correction(
         "Trains",
         ("sced", "dam"),
         "a combined-cycle train is one plant, with one configuration on line, one down time and one ramp",

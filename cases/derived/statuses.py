@@ -1,0 +1,60 @@
+"""Each resource's status in one real-time hour, with a combined-cycle train in one configuration at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cases.case import Case
+from cases.errors import Fault
+from cases.hourly import hourly_status
+
+
+class Statuses(NamedTuple):
+    """By resource, but for `faults`: the trains that the case leaves in several configurations."""
+
+    status: NDArray[np.object_]  # "on", "off" or "out"
+    quick_start: NDArray[np.bool_]  # off line, and available to SCED (OFFQS, Protocols 3.9.1(5)(b)(i))
+    displaced: NDArray[np.bool_]  # off line, while its train is in another configuration
+    output_mw: NDArray[np.float64]
+    faults: list[Fault]
+
+
+def real_time_statuses(case: Case, hour: int) -> Statuses:
+    """The hour's status wins over the standing one, unless that is `out`. A quick start with no output is at 0 MW."""
+    resources = case.resources
+    standing, (hourly,) = resources.status.to_numpy(object), hourly_status(case, [hour])
+    status = np.where((hourly == "") | (standing == "out"), standing, hourly)
+    quick_start = (status == "off") & (resources.telemetered_status.to_numpy() == "offqs")
+    output_mw = resources.output_mw.to_numpy()
+    output_mw = np.where(quick_start & np.isnan(output_mw), 0.0, output_mw)
+    statuses = Statuses(status, quick_start, np.zeros(len(status), dtype=bool), output_mw, [])
+    in_train = resources.train.to_numpy() != ""
+    return _one_configuration(resources, statuses, hourly == "on", in_train) if in_train.any() else statuses
+
+
+def _one_configuration(
+    resources: pd.DataFrame, statuses: Statuses, scheduled: NDArray[np.bool_], in_train: NDArray[np.bool_]
+) -> Statuses:
+    """A train is in the configuration with the best claim, and that one takes over the plant's output.
+
+    The claims, from the best: `on` in this hour; `on` with no `initial_h` that says otherwise; `on`; a quick start.
+    """
+    on, train = statuses.status == "on", resources.train.to_numpy()
+    claim = np.select([on & scheduled, on & ~(resources.initial_h < 0), on, statuses.quick_start], [4, 3, 2, 1], 0)
+    best = pd.Series(claim).groupby(train).transform("max").to_numpy()
+    displaced = in_train & (claim < best) & (statuses.status != "out")
+    chosen = in_train & (claim == best) & (best > 0)
+
+    plant_mw = pd.Series(statuses.output_mw).groupby(train).transform("max").to_numpy()
+    takes_over = chosen & ~(statuses.output_mw > 0) & (plant_mw > 0)
+    rivals = resources[chosen][resources.train[chosen].duplicated()]
+    cause = "more than one configuration of the train is on line or a quick start: set the others' status to off"
+    return Statuses(
+        np.where(displaced, "off", statuses.status),
+        statuses.quick_start & ~displaced,
+        displaced,
+        np.where(takes_over, plant_mw, statuses.output_mw),
+        [Fault(cause, "resources", None, row.resource, "train", row.train) for row in rivals.itertuples()],
+    )
