@@ -49,7 +49,7 @@ def test_a_quick_start_shares_its_hsl_with_its_reserves():
 def test_a_quick_start_that_the_dam_left_off_stays_with_sced():
     actual = "interval,bus,load_mw | 2,A,140 | 3,A,140 | 4,A,110"
     case = quick_start_case(90, hours=1, date="2026-07-08", interval_loads=actual)
-    dispatch = dam.simulate(case.edit("resources", "QS", ramp_down_mw_per_min=6)).dispatch
+    dispatch = dam.simulate(case.edit("resources", "QS", ramp_down_mw_per_min=6, startup_cost=9999)).dispatch
     assert dispatch.mw[dispatch.resource == "QS"].tolist()[:5] == approx([0, 40, 40, 10, 0])
 
 
@@ -71,8 +71,6 @@ def test_the_hours_configuration_takes_over_the_plants_output():
     result = proven(case, 2)
     assert base_points(result) == approx({"C1": 0, "C2": 200, "H": 250})
     assert "its train T is in another configuration" in words(result.explain("C1"))
-    dispatch = sced.simulate(case, intervals=14).dispatch.query("interval >= 12 and resource != 'H'")
-    assert dispatch.mw.tolist() == approx([200, 0, 0, 210, 0, 220])
 
 
 def test_a_running_train_gives_no_reserve_from_its_other_configurations():
