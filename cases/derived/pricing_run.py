@@ -54,7 +54,8 @@ def _with_wider_limits(
     mw, owners_mw = resources.resource.map(base_points_mw), resources.resource.map(units).astype(float)
 
     is_storage, is_generator = resources.kind == "storage", ~resources.kind.isin(["storage", "load"])
-    under_lsl = is_generator & (resources.output_mw < rules["price_adder.lsl_share"] * limits_mw(case, [hour])[0][0])
+    has_lsl = is_generator & (resources.telemetered_status != "offqs")
+    under_lsl = has_lsl & (resources.output_mw < rules["price_adder.lsl_share"] * limits_mw(case, [hour])[0][0])
     in_transit = resources.telemetered_status.isin(["startup", "shutdown"])  # other statuses do not follow a ramp
     widened = owners_mw.isna() & ~under_lsl & ~in_transit
     falls = widened & (wide_ldl != ldl) & ~(is_storage & (mw <= ldl + _AT_LIMIT_MW))

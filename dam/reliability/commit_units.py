@@ -1,6 +1,7 @@
 """One Reliability Unit Commitment, from a case and its DAM to a result."""
 
 from collections.abc import Callable, Iterator, Mapping
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -24,6 +25,7 @@ from sced.clearing.results.shared_tables import by_hour
 from sced.explain.explanation import Explanation
 
 _NOT_KEPT = ("make_whole", "settlement", "parties", "flows", "pickup")  # of the study, which pays nobody
+_LEAST_SECOND_SEARCH_S = 30.0
 _LEAST_GAP = 1e-7  # about what the solver can tell apart
 
 
@@ -84,13 +86,18 @@ def commit_units(
     tables |= {f"study_{name}": rows for name, rows in study.tables.items() if name not in _NOT_KEPT}
     warnings = [*day_ahead.summary.get("warnings", []), *_unmet(case, tables["system"])]
     search = {key: study.summary[key] for key in ("status", "gap", "bound", "hours", "timings")}
+    if study.status == "time_limit" and study.summary["gap"] <= gap:  # only the second search ran out of time
+        search["status"] = "optimal"
     return RucResult(case, summarise(case, "ruc", study.objective, warnings, **search), tables)
 
 
 def _clear_study(
     case: Case, gap: float, time_limit: float | None, progress: Callable[[Progress], None] | None
 ) -> Outcome:
-    """A penalty that no commitment avoids would hide needless starts in the gap, so the gap is held without it."""
+    """A penalty that no commitment avoids would hide needless starts in the gap.
+
+    Where penalties are most of the objective, a second search aims at `gap` of the rest, for a limited time.
+    """
     first = run(case, gap=gap, time_limit=time_limit, progress=progress)
     system, constraints = first.system, first.shadow_prices
     penalties = system.system_lambda @ (system.under_generation_mw - system.over_generation_mw)
@@ -100,8 +107,11 @@ def _clear_study(
     narrower = max(gap * (1 - penalties / first.objective), min(gap, _LEAST_GAP))
     if first.gap <= narrower:
         return first
-    left_s = None if time_limit is None else max(time_limit - first.summary["timings"]["total_s"], 0.0)
-    second = run(case, gap=narrower, time_limit=left_s, progress=progress)
+    spent_s = first.summary["timings"]["total_s"]
+    allowed_s = min(max(2 * spent_s, _LEAST_SECOND_SEARCH_S), inf if time_limit is None else time_limit - spent_s)
+    if allowed_s < spent_s:  # too little to come even as far again
+        return first
+    second = run(case, gap=narrower, time_limit=allowed_s, progress=progress)
     return second if second.objective <= first.objective or second.status == "interrupted" else first
 
 

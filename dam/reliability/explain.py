@@ -40,7 +40,7 @@ def explain_commitment(result: Outcome, name: str) -> Explanation:
     costs = result.ruc_costs.query("resource == @name")
     parts: list[Part] = [f"The DAM committed it in {spans(own)}, and RUC keeps that."] if len(own) else []
     if costs.empty:
-        parts.append("RUC adds no hour for it: it is on already, cannot start, or is not worth its costs at LSL.")
+        parts.append("RUC adds no hour for it: it is on or a quick start, cannot start, or is not worth its costs.")
         return Explanation((Section(f"Resource {name}: not committed by RUC", parts),))
     start, at_lsl = dollars(costs.startup_cost.sum()), dollars(costs.min_energy_cost.sum())
     parts.append(f"RUC guarantees it {start} for starting and {at_lsl} for running at LSL.")

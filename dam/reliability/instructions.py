@@ -8,7 +8,7 @@ from cases.case import derive
 from dam.day_ahead.schedule import startup_costs
 from dam.day_ahead.units import read_units
 from dam.reliability.costs import with_capped_costs
-from dam.reliability.plan import Plan, flags, running
+from dam.reliability.plan import Plan, flags, quick_starts, running
 from networks.arrays import Bools
 from sced.clearing.parts.market import Clearing
 from sced.clearing.results.shared_tables import typed_table
@@ -18,6 +18,7 @@ _COSTS = ("startup_cost", "min_energy_cost", "lsl_mw", "owners_lsl_mw", "owners_
 
 def instructed(case: Case, plan: Plan, chosen: Bools) -> Bools:
     """Of the units that the study or the case's `ruc_commitments` put on line, those that add to the DAM's plan."""
+    chosen = chosen & ~quick_starts(case)
     wanted = chosen | (flags(case, case.ruc_commitments) & (running(case, chosen) < 0))
     owners, hsl_mw = running(case, plan.on), case.resources.hsl_mw.to_numpy()
     return wanted & ((owners < 0) | (hsl_mw > hsl_mw[owners]))

@@ -48,3 +48,8 @@ def flags(case: Case, rows: pd.DataFrame) -> Bools:
     found = np.zeros((case.hours, len(case.resources)), dtype=bool)
     found[rows.hour.to_numpy(int) - 1, pd.Index(case.resources.resource).get_indexer(rows.resource)] = True
     return found
+
+
+def quick_starts(case: Case) -> Bools:
+    """By resource: those that SCED can start by itself. RUC decides a train's configuration, whatever its status."""
+    return ((case.resources.telemetered_status == "offqs") & (case.resources.train == "")).to_numpy()

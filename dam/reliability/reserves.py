@@ -7,14 +7,20 @@ from cases.case import derive
 from cases.derived.demand_curves import planned_mw, with_demand_curves
 from cases.derived.services import service_table
 from cases.hourly import rows_in_hour
+from networks.arrays import Bools
 from sced.real_time.proxy_reserves import proxy_as_offers
 
 
-def with_study_reserves(case: Case) -> Case:
-    """Offers are nearly free, and storage must sustain any award for an hour (Protocols 5.5.2(2), (8) and (17))."""
+def with_study_reserves(case: Case, standing_by: Bools) -> Case:
+    """Offers are nearly free, and storage must sustain any award for an hour (Protocols 5.5.2(2), (8) and (17)).
+
+    `standing_by`, of hours × resources, marks the quick starts that are not committed.
+    """
     hours, rules = range(1, case.hours + 1), case.rules
     case = with_demand_curves(case, hours)
-    offers = pd.concat([_offers(case, hour).assign(hour=hour) for hour in hours], ignore_index=True)
+    offers = pd.concat(
+        [_offers(case, hour, standing_by[hour - 1]).assign(hour=hour) for hour in hours], ignore_index=True
+    )
     demand = pd.concat([_demand(case, hour).assign(hour=hour) for hour in hours], ignore_index=True)
     services = service_table(rules, case.as_services).assign(duration_h=rules["ruc.duration_h"])
     return derive(
@@ -26,11 +32,13 @@ def with_study_reserves(case: Case) -> Case:
     )
 
 
-def _offers(case: Case, hour: int) -> pd.DataFrame:
-    """Submitted and any proxy offers, within each resource's capability."""
+def _offers(case: Case, hour: int, standing_by: Bools) -> pd.DataFrame:
+    """Submitted and any proxy offers, within each resource's capability and what a quick start may hold (5)."""
     offers = rows_in_hour(case.as_offers, hour)
     if case.rules["proxy_as_offers"]:
         offers = pd.concat([offers, proxy_as_offers(case, hour)], ignore_index=True)
+    is_quick = offers.resource.isin(case.resources.resource[standing_by])
+    offers = offers[~is_quick | offers.service.isin(case.rules["as_limits.quick_start"])]
     offers, pair = offers.sort_values("price", kind="stable"), ["resource", "service"]
     return _cut(offers, pair, offers[pair].join(case.as_capability.set_index(pair).mw, on=pair).mw)
 

@@ -10,7 +10,7 @@ from cases.case import derive
 from cases.hourly import hourly_status
 from cases.schema.frames import conform
 from dam.reliability.costs import with_capped_costs, with_scaled_costs
-from dam.reliability.plan import Plan, flags, running
+from dam.reliability.plan import Plan, flags, quick_starts, running
 from dam.reliability.reserves import with_study_reserves
 from networks.arrays import Bools
 from sced.real_time.mitigation import mitigated_offer_caps
@@ -22,11 +22,13 @@ def study_case(case: Case, forecast: Mapping[str, pd.DataFrame], plan: Plan) -> 
     """Minimise the costs of starting units and running them at LSL, with unserved reserves and penalties."""
     on = _already_on(case, plan)
     study = derive(case, **forecast, **{name: getattr(case, name)[:0] for name in _UNREAD})
-    study = _with_commitments_kept(study, on)
-    study = _with_commitment_costs(study, on)
+    standing_by = quick_starts(case) & (running(case, on) < 0)
+    study = _with_quick_starts(study, standing_by)
+    study = _with_commitments_kept(study, on | standing_by)
+    study = _with_commitment_costs(study, on | standing_by)
     study = _with_nearly_free_energy(study)
     study = _with_schedules_kept(study, plan)
-    return with_study_reserves(study).with_rules({"dam.track_soc": True})
+    return with_study_reserves(study, standing_by).with_rules({"dam.track_soc": True})
 
 
 def _already_on(case: Case, plan: Plan) -> Bools:
@@ -35,6 +37,16 @@ def _already_on(case: Case, plan: Plan) -> Bools:
     on = earlier | (plan.on & (running(case, earlier) < 0))
     must_run = hourly_status(case, range(1, case.hours + 1)) == "on"
     return on | (must_run & (running(case, on) < 0))
+
+
+def _with_quick_starts(case: Case, standing_by: Bools) -> Case:
+    """SCED can dispatch a quick start from 0 MW at any time, so its LSL is 0 and it has no down time (4)."""
+    resources, hourly = case.resources, case.availability
+    return derive(
+        case,
+        resources=resources.assign(min_down_h=resources.min_down_h.mask(standing_by.any(axis=0), 0.0)),
+        availability=hourly.assign(lsl_mw=hourly.lsl_mw.mask(standing_by.ravel(), 0.0)),
+    )
 
 
 def _with_commitments_kept(case: Case, on: Bools) -> Case:

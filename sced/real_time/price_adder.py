@@ -10,10 +10,11 @@ from cases.derived.deployments import deployed_mw
 from cases.derived.pricing_run import deployed_units, pricing_case
 from cases.errors import name_some
 from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.parties import party_table
 from sced.real_time.limits import Range, dispatch_limits
 
 Tables = dict[str, pd.DataFrame]
-_NOT_KEPT = ("shift_factors", "flows", "pickup")  # of the pricing run
+_NOT_KEPT = ("shift_factors", "flows", "pickup", "parties")  # of the pricing run
 
 
 class Adders(NamedTuple):
@@ -33,13 +34,13 @@ def price_adders(case: Case, hour: int, real: Tables, clear: Callable[[Case], Ou
     if not case.rules["price_adder.enabled"]:
         return Adders({}, {}, ["deployments move no price until you set price_adder.enabled=true"] * bool(deployed))
     if "load_shed" in deployed:
-        return Adders(_with_adders(real, case.rules["voll"], case.rules["voll"]), {}, [])
+        return Adders(_with_adders(case, real, case.rules["voll"], case.rules["voll"]), {}, [])
     if not deployed and not deployed_units(case, hour):
-        return Adders(_with_adders(real, -float("inf"), -float("inf")), {}, [])
+        return Adders(_with_adders(case, real, -float("inf"), -float("inf")), {}, [])
 
     pricing = clear(_pricing_case(case, hour, real))
     mcpc = pricing.as_prices.capped_mcpc if "as_prices" in real else 0.0
-    tables = _with_adders(real, pricing.system.capped_system_lambda, mcpc)
+    tables = _with_adders(case, real, pricing.system.capped_system_lambda, mcpc)
     tables |= {f"pricing_{name}": rows for name, rows in pricing.tables.items() if name not in _NOT_KEPT}
     summary = {f"pricing_{key}": value for key, value in pricing.summary.items() if key.endswith("objective")}
     return Adders(tables, summary, _unraised_offers(case, hour))
@@ -54,10 +55,13 @@ def _pricing_case(case: Case, hour: int, real: Tables) -> Case:
     return pricing_case(case, hour, real["dispatch"].set_index("resource").mw, buses.load_mw, limits)
 
 
-def _with_adders(real: Tables, system_lambda: pd.Series | float, mcpc: pd.Series | float) -> Tables:
-    """The real run's tables of prices, each with the `price_adder` that lifts it to these."""
+def _with_adders(case: Case, real: Tables, system_lambda: pd.Series | float, mcpc: pd.Series | float) -> Tables:
+    """The real run's tables of prices, each with the `price_adder` that lifts it to these, and `parties` with it."""
     adder = (system_lambda - real["system"].capped_system_lambda).clip(lower=0).iat[0]
     tables = {name: real[name].assign(price_adder=adder) for name in ("system", "prices")}
+    if adder > 0:
+        settled = {name: real[name].assign(capped_lmp=real[name].capped_lmp + adder) for name in ("prices", "dispatch")}
+        tables["parties"] = party_table(case, settled)
     if "as_prices" in real:
         services = real["as_prices"]
         tables["as_prices"] = services.assign(price_adder=(mcpc - services.capped_mcpc).clip(lower=0))

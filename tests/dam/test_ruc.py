@@ -129,6 +129,19 @@ def test_neither_storage_nor_a_load_departs_from_its_schedule_to_save_a_start(ot
     assert committed(case) == ["1 SMALL"]  # OTHER takes 20 MW day ahead
 
 
+def test_a_quick_start_needs_no_commitment_and_holds_no_responsive_reserve():
+    def with_quick_start(case):
+        return case.edit("resources", "SMALL", telemetered_status="offqs")
+
+    assert committed(with_quick_start(short_day(110))) == []
+    assert dam.simulate(with_quick_start(short_day(110))).system_lambda.tolist() == pytest.approx([200] * 12)
+    reserves = {
+        "as_demand": "service,mw,price | RRS,5,1000",
+        "as_offers": "resource,service,mw,price | SMALL,RRS,5,1 | LARGE,RRS,5,1",
+    }
+    assert committed(with_quick_start(short_day(110, **reserves))) == ["1 LARGE"]
+
+
 def test_a_train_is_moved_up_and_made_whole_for_what_is_added():
     resources = f"{UNITS},train | BASE,A,0,50,on,0,0, | ONE,A,30,55,on,100,10,T | TWO,A,70,120,off,400,25,T"
     case = short_day(100, 110, resources=resources, offers=flat_offers(BASE=20, ONE=10, TWO=25))

@@ -62,6 +62,8 @@ def test_the_adder_undoes_what_a_ruc_units_lsl_does_to_lambda(load, expected):
     result = proven(market(load, ruc_commitments=RUC))
     assert adder(result) == pytest.approx(expected)
     assert result.prices.lmp.equals(sced.run(market(load, rules={}, ruc_commitments=RUC), 1).prices.lmp)
+    paid = result.parties.query("type == 'load_zone'").energy.sum()
+    assert paid == pytest.approx(-load * (result.system_lambda + expected))
     assert f"a price adder of ${expected}" in " ".join(str(result.explain("A")).split())
 
 
