@@ -12,7 +12,8 @@ from cases.case import Case, derive
 from cases.derived.deployments import deployed_mw
 from cases.derived.ruc_offers import curve_of, owners_hsl_mw, with_curves
 from cases.derived.services import service_table
-from cases.hourly import hourly_status, limits_mw
+from cases.derived.statuses import real_time_statuses
+from cases.hourly import limits_mw
 from cases.schema.frames import conform
 
 Limits = Callable[[Case], tuple[NDArray, NDArray]]  # the LDL and HDL of each of a case's resources
@@ -24,8 +25,7 @@ def deployed_units(case: Case, hour: int) -> dict[str, float]:
 
     `case` has been through `with_ruc_offers`, here and in `pricing_case`.
     """
-    resources, (hourly,) = case.resources, hourly_status(case, [hour])
-    on_line = np.where((hourly == "") | (resources.status == "out"), resources.status, hourly) == "on"
+    resources, on_line = case.resources, real_time_statuses(case, hour).status == "on"
     flagged = resources.rmr | (resources.ruc & ~resources.ruc_opt_out)
     units = dict.fromkeys(resources.resource[flagged], 0.0) | owners_hsl_mw(case, hour)
     return {name: units[name] for name in resources.resource[on_line] if name in units}

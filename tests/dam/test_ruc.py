@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from reference.random_days import random_day
 from support import flat_offers, make_case
 
 import cases
@@ -196,3 +197,12 @@ def test_a_stored_dam_is_used_and_the_proof_fails_a_changed_commitment(tmp_path)
     assert "disagree on LARGE in hour 1" in dam.verify(case, tmp_path / "ruc").faults[0]
     with pytest.raises(cases.InputError, match="own day-ahead result"):
         dam.ruc(short_day(120, 120), day_ahead=tmp_path / "dam")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_ruc_keeps_the_dams_plants_on_line_and_is_proven_on_seeded_days(seed):
+    case = random_day(seed)
+    hotter = case.with_rules({"load_scale": 1.3})
+    result = dam.ruc(hotter, day_ahead=dam.run(case))
+    assert dam.verify(hotter, result).faults == []
+    assert (result.system.hsl_mw >= result.system.day_ahead_hsl_mw).all()
