@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases.case import Case
+from cases.clock import INTERVALS_PER_HOUR
 from cases.errors import Fault, InputError
 from cases.schema import ALL_HOURS
 
@@ -24,25 +25,36 @@ def checked_hour(case: Case, hour: int | None) -> int:
 
 def load_mw(case: Case, hours: Sequence[int]) -> NDArray[np.float64]:
     """Each bus's fixed load, times `load_scale`."""
-    return _by_hour(case.buses, case.loads, "bus", "load_mw", hours) * case.rules["load_scale"]
+    return column_by_hour(case.buses, case.loads, "bus", "load_mw", hours) * case.rules["load_scale"]
 
 
 def limits_mw(case: Case, hours: Sequence[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each resource's LSL and HSL. An hour's HSL below the resource's own LSL lowers that too."""
     resources, availability = case.resources, case.availability
-    lsl, hsl = (_by_hour(resources, availability, "resource", column, hours) for column in ("lsl_mw", "hsl_mw"))
+    lsl, hsl = (column_by_hour(resources, availability, "resource", column, hours) for column in ("lsl_mw", "hsl_mw"))
     return np.minimum(lsl, hsl), hsl
 
 
 def hourly_status(case: Case, hours: Sequence[int]) -> NDArray[np.object_]:
-    """The status that `availability` gives each resource: "on", "out", or blank where it says nothing.
+    """The status that `availability` and `outages` give each resource: "on", "out", or blank where they say nothing.
 
     An hour's HSL of 0 under an LSL above 0 is an outage.
     """
     resources, availability = case.resources, case.availability
-    status = _by_hour(resources.assign(status=""), availability, "resource", "status", hours)
-    lsl, hsl = (_by_hour(resources, availability, "resource", column, hours) for column in ("lsl_mw", "hsl_mw"))
-    return np.where((hsl == 0) & (lsl > 0), "out", status)
+    status = column_by_hour(resources.assign(status=""), availability, "resource", "status", hours)
+    lsl, hsl = (column_by_hour(resources, availability, "resource", column, hours) for column in ("lsl_mw", "hsl_mw"))
+    return np.where((hsl == 0) & (lsl > 0) | on_outage(case, "resource", resources.resource, hours), "out", status)
+
+
+def on_outage(case: Case, kind: str, names: pd.Series, hours: Sequence[int]) -> NDArray[np.bool_]:
+    """Which of these elements `outages` takes out for any part of each hour."""
+    out, outages = np.zeros((len(hours), len(names)), dtype=bool), case.outages
+    if len(outages):
+        rows, ends = outages[outages.type == kind], np.array(hours)[:, None] * INTERVALS_PER_HOUR
+        first, last = rows.first_interval.to_numpy(), rows.last_interval.to_numpy()
+        period, row = np.nonzero((first <= ends) & ((last > ends - INTERVALS_PER_HOUR) | (last == 0)))
+        out[period, pd.Index(names).get_indexer(rows.element)[row]] = True
+    return out
 
 
 def follows_its_limit(case: Case) -> NDArray[np.bool_]:
@@ -61,7 +73,9 @@ def rows_in_hour(rows: pd.DataFrame, hour: int) -> pd.DataFrame:
     return rows[(rows.hour == hour) | (rows.hour == ALL_HOURS)]
 
 
-def _by_hour(standing: pd.DataFrame, hourly: pd.DataFrame, key: str, column: str, hours: Sequence[int]) -> NDArray:
+def column_by_hour(
+    standing: pd.DataFrame, hourly: pd.DataFrame, key: str, column: str, hours: Sequence[int]
+) -> NDArray:
     values = np.tile(standing[column].to_numpy(), (len(hours), 1))
     if len(hourly):
         period = pd.Index(hours).get_indexer(hourly.hour)

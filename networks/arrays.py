@@ -10,6 +10,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
+NONE: Ints = np.empty(0, dtype=np.intp)
 CACHE_ENTRIES = 30_000_000  # the most dense entries that a screen keeps between rounds
 _BLOCK_ENTRIES = 200_000  # larger blocks go back to the system when freed, and each is paged in afresh
 
@@ -36,3 +37,9 @@ def membership(sets: Sequence[ArrayLike], width: int) -> csr_array:
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """The runs starts[i], starts[i] + 1, ... of counts[i] numbers each, end to end."""
     return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+
+
+def paired(rows: csr_array, dense: Floats, columns: Ints) -> Floats:
+    """rows[i] @ dense[:, columns[i]] for each i."""
+    row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+    return np.bincount(row, rows.data * dense[rows.indices, columns[row]], rows.shape[0]).astype(float)

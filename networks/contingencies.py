@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from networks.arrays import Bools, Floats, Ints, blocks, membership, one_hot, ranges
+from networks.arrays import Bools, Floats, Ints, blocks, membership, one_hot, paired, ranges
 from networks.outages import Change
 from networks.pickup import Pickup
 from networks.power_flow import GROUND, SINGULAR, PowerFlow, SingularNetworkError
@@ -40,6 +40,7 @@ class Contingencies:
         self._injections = vstack([hstack([switches, no_pattern]), pickup.transfers], format="csr")[order]
         self._state_read = vstack([switches, csr_array((len(pickup.outage), flow.size))], format="csr")[order]
         self._nodes_read = vstack([csr_array((len(place), len(flow.grid.node_bus))), pickup.nodes], format="csr")[order]
+        self._piece_terms = np.argsort(order)[len(place) :]
         self._read_offset = np.r_[offsets, pickup.kept_mw][order]
         self._first_place = np.r_[place, np.zeros(len(pickup.outage), dtype=np.intp)][order]
 
@@ -67,6 +68,19 @@ class Contingencies:
     def readings(self, injections_mw: Floats, state: Floats) -> Floats:
         """Terms × periods, from injections of nodes × periods and their base-case state."""
         return self._state_read @ state + self._nodes_read @ injections_mw - self._read_offset[:, None]
+
+    def effects(self, injections_mw: Floats) -> tuple[Floats, Floats]:
+        """The base-case flows and the readings that each column of injections by node adds."""
+        state = self.flow.solve(self.flow.at_bus @ injections_mw)
+        return self.flow.flow_matrix @ state, self._state_read @ state + self._nodes_read @ injections_mw
+
+    def pickup_effects(self, patterns: Ints) -> tuple[Floats, Floats]:
+        """`effects` of 1 MW on each of these patterns of the pickup."""
+        total = self.pickup.patterns[:, patterns].sum(axis=0)
+        state = self.flow.solve(self.pickup.patterns[:, patterns] / total)
+        readings = self._state_read @ state
+        readings[self._piece_terms] += self.pickup.piece_weights[:, patterns] / total
+        return self.flow.flow_matrix @ state, readings
 
     def amounts(self, readings: Floats, terms: Ints | slice = slice(None)) -> Floats:
         """Terms × periods. The outages' responses must have been found before."""
@@ -123,7 +137,7 @@ class Contingencies:
         intact = flow.solve((monitored @ flow.flow_matrix).toarray().T)  # the matrix is symmetric
 
         terms, counts = self.terms(outages), self.term_count[outages]
-        effects = _paired(
+        effects = paired(
             self._injections[terms], self._with_patterns(intact), np.repeat(np.arange(len(outages)), counts)
         )
         per_amount = csr_array(
@@ -131,7 +145,7 @@ class Contingencies:
         )
         per_reading = per_amount @ self._gains
         by_bus = intact + flow.solve((per_reading @ self._state_read).toarray().T)
-        factors = by_bus[flow.grid.node_bus].T + (per_reading @ self._nodes_read).toarray()
+        factors = (flow.at_bus.T @ by_bus).T + (per_reading @ self._nodes_read).toarray()
         return factors, flow.shift_injection @ by_bus + monitored @ flow.flow_offset - per_reading @ self._read_offset
 
     def _with_patterns(self, by_place: Floats) -> Floats:
@@ -169,7 +183,7 @@ class Contingencies:
         terms = self.first_term[outages]
         branches = self._first_place[terms]
         coupling = np.where(self.flow.grid.closed[branches], -1, 1) * self.flow.susceptance[branches]
-        pivots = 1 + coupling * _paired(self._state_read[terms], responses, columns)
+        pivots = 1 + coupling * paired(self._state_read[terms], responses, columns)
         if (singular := np.flatnonzero(abs(pivots) < SINGULAR)).size:
             raise self._singular(outages[singular[0]])
         self._gains.data[self._gains.indptr[terms]] = -coupling / pivots
@@ -190,9 +204,3 @@ class Contingencies:
         except SingularNetworkError as error:
             return SingularNetworkError(error.branches, outage)
         return SingularNetworkError(np.union1d(np.flatnonzero(grid.reactance_pu < 0), switched), outage)
-
-
-def _paired(rows: csr_array, dense: Floats, columns: Ints) -> Floats:
-    """rows[i] @ dense[:, columns[i]] for each i."""
-    row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
-    return np.bincount(row, rows.data * dense[rows.indices, columns[row]], rows.shape[0]).astype(float)

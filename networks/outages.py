@@ -1,7 +1,8 @@
 """What each contingency does to the topology: which branches switch, and what is disconnected."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,9 @@ class Outage(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """Nodes whose injections are lost together: an island, or one tripped node."""
+    """Terminals whose injections are lost together: an island's, or one of a tripped node."""
 
-    nodes: Sequence[int] | Ints
+    terminals: Sequence[int] | Ints
     bus: int  # any of its buses
     bus_count: int = 0
     kept_mw: float = 0.0
@@ -46,23 +47,48 @@ class Change:
 
 def plan(flow: PowerFlow, outages: Sequence[Outage]) -> list[Change]:
     """The change for each outage. The common ones, a single line or trips alone, need no search of the graph."""
-    grid, spurs = flow.grid, Spurs(flow.grid)
-    live, is_tie, bus_count = grid.live.tolist(), grid.is_tie.tolist(), int(grid.energised.sum())
+    grid, spurs_of = flow.grid, cache(partial(Spurs, flow.grid))
+    live, is_tie, island = grid.live.tolist(), grid.is_tie.tolist(), grid.island[grid.from_bus].tolist()
 
     def change(outage: Outage) -> Change:
         if outage.closed or outage.buses or len(outage.opened) > 1:
             return _any_change(flow, outage)
         if not outage.opened or not live[branch := outage.opened[0]]:
             return Change(pieces=_trips(grid, outage, grid.energised))
+        spurs = spurs_of(island[branch])
         if branch not in spurs and not is_tie[branch]:
             return Change((branch,), pieces=_trips(grid, outage, grid.energised), flipped=(branch,))
         if branch in spurs and not outage.tripped:
-            buses, nodes, branches = spurs.beyond(branch)
-            if 2 * len(buses) < bus_count:
-                return Change(pieces=[Piece(nodes, buses[0], len(buses))], flipped=branches)
+            buses, terminals, branches = spurs.beyond(branch)
+            if 2 * len(buses) < spurs.bus_count:
+                return Change(pieces=[Piece(terminals, buses[0], len(buses))], flipped=branches)
         return _any_change(flow, outage)
 
-    return [change(outage) for outage in outages]
+    changes = [change(outage) for outage in outages]
+    return [_with_dc_lines_blocked(grid, change) for change in changes] if len(grid.running_dc_nodes) else changes
+
+
+def closings_between_islands(grid: Grid, outage: Outage) -> Ints:
+    """The branches that an outage would close to tie two energised islands. Those are out of step, so it cannot."""
+    closing = np.array(outage.closed, dtype=np.intp)
+    if grid.island_count == 1 or not len(closing):
+        return closing[:0]
+    closed = grid.closed.copy()
+    closed[closing] = True
+    joined = grid.islands(closed)
+    energised_in = np.bincount(joined[np.unique(grid.component[grid.energised])], minlength=grid.bus_count)
+    here, there = grid.from_bus[closing], grid.to_bus[closing]
+    return closing[(energised_in[joined[here]] > 1) & (grid.component[here] != grid.component[there])]
+
+
+def _with_dc_lines_blocked(grid: Grid, change: Change) -> Change:
+    """A DC line that loses one end carries nothing, so its other end trips too."""
+    if not change.pieces:
+        return change
+    ends = grid.running_dc_nodes
+    lost = np.isin(ends, np.concatenate([piece.terminals for piece in change.pieces]))
+    others = ends[lost[:, ::-1] & ~lost].tolist()
+    return replace(change, pieces=[*change.pieces, *(Piece((node,), grid.node_bus[node]) for node in others)])
 
 
 def _any_change(flow: PowerFlow, outage: Outage) -> Change:
@@ -71,17 +97,17 @@ def _any_change(flow: PowerFlow, outage: Outage) -> Change:
     standing[list(outage.buses)] = False
     closed = grid.closed.copy()
     closed[list(outage.closed)] = True
-    closed[list(outage.opened)] = False
+    closed[[*outage.opened, *closings_between_islands(grid, outage)]] = False
     closed &= standing[grid.from_bus] & standing[grid.to_bus]
     islands = grid.islands(closed)
-    survives = grid.survivors(islands, grid.energised & standing)
+    survives = grid.survivors(islands, np.where(standing, grid.island, -1))
     flipped = np.flatnonzero((closed & survives[grid.from_bus]) != grid.live)
 
     lost = grid.energised & ~survives
     pieces = _trips(grid, outage, grid.energised & survives)
     for first in np.unique(islands[lost]):
         inside = lost & (islands == first)
-        pieces.append(Piece(np.flatnonzero(inside[grid.node_bus]), first, int(inside.sum())))
+        pieces.append(Piece(np.flatnonzero(inside[grid.terminal_bus]), int(inside.argmax()), int(inside.sum())))
 
     joined = _hang_on(grid, islands, closed)
     kept_grounds = flow.angle_grounds[np.unique(joined[flow.angle_grounds], return_index=True)[1]]
@@ -104,6 +130,10 @@ def _hang_on(grid: Grid, islands: Ints, closed: Bools) -> Ints:
 
 def _trips(grid: Grid, outage: Outage, connected: Bools) -> list[Piece]:
     tripped = dict(sorted(outage.tripped, reverse=True))  # a node named twice goes to the lower output
-    return [
-        Piece((node,), grid.node_bus[node], 0, mw) for node, mw in tripped.items() if connected[grid.node_bus[node]]
-    ]
+    shares, pieces = grid.terminal_shares, []
+    for node, mw in tripped.items():
+        for at in range(shares.indptr[node], shares.indptr[node + 1]):
+            terminal = shares.indices[at]
+            if connected[grid.terminal_bus[terminal]]:
+                pieces.append(Piece((terminal,), grid.terminal_bus[terminal], 0, mw * shares.data[at]))
+    return pieces

@@ -43,7 +43,7 @@ class PowerFlow:
         self.flow_matrix = csr_array(diags_array(self.susceptance) @ self.angle_across + self.potential_across)
         self.flow_offset = -self.susceptance * self.shift
         self.shift_injection = self.flow_matrix.T @ (self.shift * grid.closed)
-        self.at_bus = one_hot(grid.node_bus, self.size).T.tocsr()
+        self.at_bus = (grid.terminal_shares @ one_hot(grid.terminal_bus, self.size)).T.tocsr()
         self.angle_grounds = np.unique(grid.islands(grid.closed))
         self._factors = self._factorise()
 

@@ -1,12 +1,14 @@
 """The worst contingency for every branch, without ever holding branches × contingencies."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
-from networks.arrays import CACHE_ENTRIES, Bools, Floats, Ints, blocks, ranges
+from networks.arrays import CACHE_ENTRIES, Bools, Floats, Ints, blocks, paired, ranges
 from networks.contingencies import Contingencies
+from networks.groups import Moves
 
 SIGNS = np.array([1.0, -1.0])  # of a flow, by direction
 TIE_MW = 1e-7  # flows closer than this are equal, and the first outage is named
@@ -21,6 +23,17 @@ class Loadings(NamedTuple):
     outage: Ints
 
 
+class _Screened(NamedTuple):
+    """What is being screened. Arrays are branches × periods, but `amounts` is terms × periods."""
+
+    flows: Floats
+    amounts: Floats
+    limits: Floats
+    near: Bools  # to its limit, so that it is checked against every outage
+    moved: dict[int, tuple[csr_array, Floats]]  # by period: MW as outages × patterns, flows as branches × patterns
+    skipped: Ints
+
+
 class Screen:
     """Exact screening from a sparse memory.
 
@@ -29,9 +42,9 @@ class Screen:
     branches are checked against every outage. An outage whose amounts outgrow their bound is passed over again.
     """
 
-    def __init__(self, contingencies: Contingencies, limits_mw: Floats) -> None:
+    def __init__(self, contingencies: Contingencies, limits_mw: Floats, cache_entries: int = CACHE_ENTRIES) -> None:
         """`limits_mw` is infinite for a branch that is not monitored."""
-        self._contingencies, self._limits = contingencies, limits_mw
+        self.contingencies, self._limits, self._cache_entries = contingencies, limits_mw, cache_entries
         self._monitored = np.flatnonzero(np.isfinite(limits_mw))
         flows = contingencies.flow.flow_matrix[self._monitored]
         self._loading = csr_array(diags_array(1 / limits_mw[self._monitored]) @ flows)
@@ -40,28 +53,47 @@ class Screen:
         self._effects = csr_array((0, len(self._bound)))  # kept pairs × terms
         self._in_full: dict[int, Floats] = {}
 
-    def worst(self, injections_mw: Floats, skipped: Ints) -> Loadings:
+    def suits(self, limits_mw: Floats) -> bool:
+        """Whether it can screen against these limits too, and about as fast."""
+        return bool((limits_mw >= self._limits / 2).all())
+
+    def worst(
+        self,
+        injections_mw: Floats,
+        skipped: Ints,
+        limits_mw: Floats | None = None,
+        moves: Mapping[int, tuple[Moves, Floats]] = {},
+    ) -> Loadings:
         """Screen injections of nodes × periods. `skipped` has rows of (direction, branch, outage) to leave out.
 
+        `limits_mw`, branches × periods, replace its own. `moves` has, by period, any moves and the MW at each group.
         Outage 0 is the base case, which is not screened here.
         """
+        contingencies = self.contingencies
         shape = (len(SIGNS), len(self._limits), injections_mw.shape[1])
-        worst = Loadings(np.full(shape, -np.inf), np.full(shape, len(self._contingencies)))
-        if len(self._contingencies) == 1 or not len(self._monitored):
+        worst = Loadings(np.full(shape, -np.inf), np.full(shape, len(contingencies)))
+        if len(contingencies) == 1 or not len(self._monitored):
             return worst
-        state = self._contingencies.flow.state(injections_mw)
-        flows = self._contingencies.flow.flows_mw(state)
-        amounts = self._amounts(self._contingencies.readings(injections_mw, state))
-        near = abs(flows) > (1 - _MARGIN) * self._limits[:, None] - REACH_MW
-        self._check_kept_pairs(worst, flows, amounts, near, skipped)
-        branches = np.flatnonzero(near.any(axis=1))
-        for block in blocks(len(branches), len(self._contingencies)):
-            self._check_in_full(worst, branches[block], flows, amounts, near, skipped)
+        state = contingencies.flow.state(injections_mw)
+        flows, readings = contingencies.flow.flows_mw(state), contingencies.readings(injections_mw, state)
+        reach_mw, moved = abs(flows), {}
+        reach_mw[self._monitored] += _MARGIN * self._limits[self._monitored, None]
+        for period, (its, group_mw) in moves.items():
+            moved_mw = its.per_mw @ group_mw
+            readings[:, period] += its.readings @ moved_mw
+            moved[period] = its.by_outage(moved_mw), its.flows
+            reach_mw[:, period] += abs(its.flows) @ abs(moved[period][0]).max(axis=0).toarray().ravel()
+        limits = np.broadcast_to(self._limits[:, None] if limits_mw is None else limits_mw, flows.shape)
+        screened = _Screened(flows, self._amounts(readings), limits, reach_mw > limits - REACH_MW, moved, skipped)
+        self._check_kept_pairs(worst, screened)
+        branches = np.flatnonzero(screened.near.any(axis=1))
+        for block in blocks(len(branches), len(contingencies)):
+            self._check_in_full(worst, branches[block], screened)
         return worst
 
     def _amounts(self, readings: Floats) -> Floats:
         """Every term's amount, after bringing the kept pairs up to date for them."""
-        contingencies = self._contingencies
+        contingencies = self.contingencies
         outgrown = abs(contingencies.amounts(readings)).max(axis=1) > self._bound
         stale = np.unique(np.repeat(np.arange(len(contingencies)), contingencies.term_count)[outgrown])
         if len(stale):
@@ -76,7 +108,7 @@ class Screen:
 
     def _pairs(self, outages: Ints, readings: Floats) -> tuple[Ints, Ints, csr_array]:
         """What these outages can move by the margin: branch, outage, and the flow per unit of each term."""
-        contingencies = self._contingencies
+        contingencies = self.contingencies
         loading = self._loading @ contingencies.responses(outages)
         terms, counts = contingencies.terms(outages), contingencies.term_count[outages]
         self._bound[terms] = 1.5 * abs(contingencies.amounts(readings, terms)).max(axis=1) + 100
@@ -91,14 +123,18 @@ class Screen:
         starts = np.r_[0, np.cumsum(counts[which])]
         return branch, outages[which], csr_array((effects, terms[columns], starts), shape=(len(row), len(self._bound)))
 
-    def _check_kept_pairs(self, worst: Loadings, flows: Floats, amounts: Floats, near: Bools, skipped: Ints) -> None:
-        limits = self._limits[self._branch] - REACH_MW
-        keys = (len(SIGNS), len(self._limits), len(self._contingencies))
+    def _check_kept_pairs(self, worst: Loadings, screened: _Screened) -> None:
+        flows, amounts, limits, near, moved, skipped = screened
+        keys = (len(SIGNS), len(self._limits), len(self.contingencies))
         for period in range(flows.shape[1]):
             after = flows[:, period][self._branch] + self._effects @ amounts[:, period]
-            pair = np.flatnonzero(abs(after) >= limits)
+            if period in moved:
+                moved_mw, per_mw = moved[period]
+                pair = np.flatnonzero(np.diff(moved_mw.indptr)[self._outage])
+                after[pair] += paired(moved_mw[self._outage[pair]], per_mw.T, self._branch[pair])
+            pair = np.flatnonzero(abs(after) >= (limits[:, period] - REACH_MW)[self._branch])
             direction, branch, outage = (after[pair] < 0).astype(np.intp), self._branch[pair], self._outage[pair]
-            counts = ~near[branch, period] & self._contingencies.carries_flow(branch, outage)
+            counts = ~near[branch, period] & self.contingencies.carries_flow(branch, outage)
             counts &= ~np.isin(
                 np.ravel_multi_index((direction, branch, outage), keys), np.ravel_multi_index(skipped.T, keys)
             )
@@ -106,10 +142,9 @@ class Screen:
             np.maximum.at(worst.flow_mw, at, flow)
             np.minimum.at(worst.outage, at, np.where(flow >= worst.flow_mw[at] - TIE_MW, outage, keys[2]))
 
-    def _check_in_full(
-        self, worst: Loadings, branches: Ints, flows: Floats, amounts: Floats, near: Bools, skipped: Ints
-    ) -> None:
-        contingencies = self._contingencies
+    def _check_in_full(self, worst: Loadings, branches: Ints, screened: _Screened) -> None:
+        flows, amounts, limits, near, moved, skipped = screened
+        contingencies = self.contingencies
         per_term = self._flows_per_term(branches)
         idle = contingencies.idle(branches)
         idle[0] = True
@@ -121,19 +156,22 @@ class Screen:
             which = np.flatnonzero(near[branches, period])
             by_outage = csr_array((amounts[:, period], *layout), shape=(len(contingencies), len(amounts)))
             after = by_outage @ per_term[:, which] + flows[branches[which], period]
+            if period in moved:
+                moved_mw, per_mw = moved[period]
+                after += moved_mw @ per_mw[branches[which]].T
             for direction, sign in enumerate(SIGNS):
                 directed = np.where(left_out[direction][:, which], -np.inf, sign * after)
                 highest = directed.max(axis=0)
-                reached = highest >= self._limits[branches[which]] - REACH_MW
+                reached = highest >= limits[branches[which], period] - REACH_MW
                 at = (direction, branches[which[reached]], period)
                 worst.flow_mw[at] = highest[reached]
                 worst.outage[at] = (directed[:, reached] >= highest[reached] - TIE_MW).argmax(axis=0)
 
     def _flows_per_term(self, branches: Ints) -> Floats:
-        if len(self._in_full) * len(self._bound) > CACHE_ENTRIES:
+        if len(self._in_full) * len(self._bound) > self._cache_entries:
             self._in_full.clear()
         if missing := [branch for branch in branches.tolist() if branch not in self._in_full]:
             self._in_full.update(
-                zip(missing, self._contingencies.flows_per_term(np.array(missing)).T.copy(), strict=True)
+                zip(missing, self.contingencies.flows_per_term(np.array(missing)).T.copy(), strict=True)
             )
         return np.column_stack([self._in_full[branch] for branch in branches.tolist()])

@@ -14,6 +14,7 @@ from cases.derived.operator_actions import with_operator_actions
 from cases.derived.ruc_offers import with_ruc_offers
 from cases.errors import name_some
 from cases.hourly import checked_hour
+from cases.hourly_network import network_in_hour
 from cases.loading import CaseSource, as_case
 from sced.clearing.pricing.remedial import clear_with_schemes
 from sced.clearing.results.outcome import summarise
@@ -46,7 +47,7 @@ def run(case: CaseSource, hour: int | None = None, *, start: Result | None = Non
 
 def _run(case: Case, hour: int | None, start: Result | None) -> Result:
     started, period, effort = time.perf_counter(), checked_hour(case, hour), Effort()
-    committed = with_ruc_offers(case, period)
+    committed = with_ruc_offers(network_in_hour(case, period), period)
     prepared, proxies = _with_reserve_market(committed, period)
 
     def clear(remedied: Case) -> Solution:

@@ -28,6 +28,8 @@ def assert_holds(table, file):
     """Every column and cell of a stored file is in `table`."""
     stored = pd.read_csv(file, dtype=dict.fromkeys(table.select_dtypes(exclude=["number", "bool"]), "str"))
     held = table[list(stored)].replace("", None)
+    if {"settlement_point", "load_mw"} <= set(stored):  # version 0.1 gave a zone no load
+        held = held.assign(load_mw=held.load_mw.mask(held.type == "zone", 0.0))
     for column in stored:
         given = stored[column].notna()
         assert held[column].notna().tolist() == given.tolist(), f"{file.name}: {column}"

@@ -9,8 +9,9 @@ from scipy.sparse import csr_array
 from cases import Fault, InputError
 from cases.errors import name_some
 from cases.hourly import load_mw
+from cases.schema import ALL_HOURS
 from dam.paths import path_refusals
-from networks.arrays import Floats
+from networks.arrays import Bools, Floats, one_hot
 from sced.clearing.parts.market import Clearing
 from sced.clearing.solver.modelling import Variable, dot
 
@@ -22,6 +23,7 @@ class Options(NamedTuple):
     """PTP Options by path. Obligations need no such thing: they are injections like any other."""
 
     injections: csr_array  # paths × nodes, for 1 MW
+    at_groups: csr_array  # paths × groups
     held_mw: Floats
     added_mw: list[Variable]  # bought less sold
 
@@ -31,13 +33,16 @@ class Book(NamedTuple):
     holdings: pd.DataFrame
     cleared_mw: dict[int, Variable]  # by row of `bids`
     options: Options
+    held_group_mw: Floats  # what the held obligations inject at each group
 
 
 def add_book(market: Clearing) -> Book:
     """Maximise the value of what is bought less the reservation price of what is sold."""
     bids, holdings = _located(market, market.case.crr_bids, "bid"), _located(market, market.case.crr_holdings, "crr")
     bids["sign"] = np.where(bids.side == "buy", 1.0, -1.0)
-    bids["refused"] = path_refusals(market, bids.source_point.to_numpy(), bids.sink_point.to_numpy())
+    refused = path_refusals(market, np.zeros(len(bids), int), bids.source_point.to_numpy(), bids.sink_point.to_numpy())
+    across = np.where(_between_islands(market, bids), "its ends are not in one island", "")
+    bids["refused"] = [reason or otherwise for reason, otherwise in zip(refused, across.tolist(), strict=True)]
     _check_sales(bids, holdings)
     taken, held = bids[bids.refused == ""], _energised(market, holdings)
     _warn_of_moving_zones(market, pd.concat([taken, held]))
@@ -52,13 +57,23 @@ def add_book(market: Clearing) -> Book:
     obligations = held[held.type == "obligation"]
     market.fixed_mw[0] = obligations.mw.to_numpy() @ path_injections(market, obligations)
     options = _add_options(market, taken[taken.type == "option"], held[held.type == "option"], cleared)
-    return Book(bids, holdings, cleared, options)
+    held_group_mw = obligations.mw.to_numpy() @ market.on_groups(0, path_points(market, obligations))
+    return Book(bids, holdings, cleared, options, held_group_mw)
+
+
+def path_points(market: Clearing, paths: pd.DataFrame) -> csr_array:
+    """Paths × Settlement Points: 1 MW into each source and out of its sink."""
+    return one_hot(paths.source_point, len(market.points)) - one_hot(paths.sink_point, len(market.points))
 
 
 def path_injections(market: Clearing, paths: pd.DataFrame) -> csr_array:
-    """Paths × nodes: 1 MW into each source and out of its sink."""
-    weights = market.point_weights[0]
-    return weights[paths.source_point.to_numpy()] - weights[paths.sink_point.to_numpy()]
+    """Paths × nodes."""
+    return path_points(market, paths) @ market.point_weights[0]
+
+
+def _between_islands(market: Clearing, paths: pd.DataFrame) -> Bools:
+    """No AC flow can carry a path that puts more into an island than it takes out."""
+    return (abs(path_injections(market, paths) @ market.network.grid.in_island) > 1e-9).any(axis=1)
 
 
 def _add_options(market: Clearing, bids: pd.DataFrame, held: pd.DataFrame, cleared: dict[int, Variable]) -> Options:
@@ -75,7 +90,8 @@ def _add_options(market: Clearing, bids: pd.DataFrame, held: pd.DataFrame, clear
         "option_sum", {path: added[path] == sum(s * mw for s, mw in terms[path]) for path in added}
     )
     variables = [added[path] if path in added else terms[path][0][1] for path in terms]
-    return Options(path_injections(market, paths), paths.mw.to_numpy(), variables)
+    at_groups = market.on_groups(0, path_points(market, paths))
+    return Options(path_injections(market, paths), at_groups, paths.mw.to_numpy(), variables)
 
 
 def _located(market: Clearing, rows: pd.DataFrame, identifier: str) -> pd.DataFrame:
@@ -84,17 +100,22 @@ def _located(market: Clearing, rows: pd.DataFrame, identifier: str) -> pd.DataFr
 
 
 def _energised(market: Clearing, holdings: pd.DataFrame) -> pd.DataFrame:
-    live = market.points.energised[holdings.source_point] & market.points.energised[holdings.sink_point]
+    live = market.energised[0, holdings.source_point] & market.energised[0, holdings.sink_point]
     if not live.all():
         market.warnings.append(f"held CRRs with a de-energised end take no capacity: {name_some(holdings.crr[~live])}")
-    return holdings[live]
+    across = live & _between_islands(market, holdings)
+    if across.any():
+        market.warnings.append(f"held CRRs between islands take no capacity: {name_some(holdings.crr[across])}")
+    return holdings[live & ~across]
 
 
 def _warn_of_moving_zones(market: Clearing, paths: pd.DataFrame) -> None:
     """A CRR is tested with a zone's standing weights and paid with each hour's, so the rent may not cover it."""
     points, moved = market.points, np.zeros(len(market.points))
-    for hourly_mw in load_mw(market.case, np.unique(market.case.loads.hour).tolist()):
-        moved = np.maximum(moved, abs(points.weights(hourly_mw) - market.point_weights[0]).sum(axis=1))
+    hours = sorted({*market.case.loads.hour, *market.case.point_weights.hour} - {ALL_HOURS})
+    for hour, hourly_mw in zip(hours, load_mw(market.case, hours), strict=True):
+        weights = points.weighed(hour, market.network, hourly_mw).weights
+        moved = np.maximum(moved, abs(weights - market.point_weights[0]).sum(axis=1))
     if len(zones := np.intersect1d(np.flatnonzero(moved > _SAME_WEIGHTS), paths[_PATH])):
         market.warnings.append(
             "the auction weighs a zone's buses by load_mw in buses (equally if it has none), but the hours in loads "

@@ -10,7 +10,7 @@ import pandas as pd
 from cases import Case, Fault, InputError
 from cases.loading import CaseSource, as_case
 from cases.schema import ALL_HOURS
-from dam.auction.book import Book, add_book, path_injections
+from dam.auction.book import Book, add_book, path_points
 from dam.auction.feasibility import Feasibility
 from dam.auction.payouts import payouts, read_day
 from dam.paths import refusal_warnings
@@ -39,7 +39,7 @@ def crr(case: CaseSource, *, day_ahead: Outcome | str | Path | None = None) -> O
     day = None if day_ahead is None else read_day(day_ahead, [*paths.source, *paths.sink])
     started, market = time.perf_counter(), Clearing(case, [ALL_HOURS])
     book = add_book(market)
-    problem = Problem(market, Offers(market), Balance([], [], []), Feasibility(market, book.options))
+    problem = Problem(market, Offers(market), Balance([], [], []), Feasibility(market, book))
     objective = solve_for_prices(problem)
     prices = read_prices(problem)
     clearing, factors = _clearing_prices(problem, prices, book.bids)
@@ -60,6 +60,11 @@ def crr(case: CaseSource, *, day_ahead: Outcome | str | Path | None = None) -> O
         totals |= settled
     if len(case.remedial_actions):
         market.warnings.append("the auction counts on no Remedial Action Scheme: remedial_actions is left out")
+    if len(case.dc_lines):
+        market.warnings.append("the auction sells no capacity on DC lines, and takes them to carry nothing")
+    hourly = [table for table in ("hourly_branches", "hourly_constraints", "outages") if len(getattr(case, table))]
+    if hourly:
+        market.warnings.append(f"the auction sells the standing network, and leaves out {', '.join(hourly)}")
     market.warnings += refusal_warnings(awards)
     return Outcome(case, summarise(case, "crr", objective, market.warnings, **totals), with_stations(case, tables))
 
@@ -77,7 +82,8 @@ def _clearing_prices(problem: Problem, prices: Prices, bids: pd.DataFrame) -> tu
     Returns the prices, and the shift factors that count, bids × priced constraints.
     """
     (priced,) = prices.shadow_prices
-    factors = path_injections(problem.market, bids) @ pricing_shift_factors(problem, list(priced), 0).T
+    at_points = problem.security.monitors.at_points(list(priced), 0, pricing_shift_factors(problem, list(priced), 0))
+    factors = path_points(problem.market, bids) @ at_points.T
     counted = np.where((bids.type == "option").to_numpy()[:, None], factors.clip(min=0), factors)
     return counted @ np.array(list(priced.values())) + 0.0, counted
 

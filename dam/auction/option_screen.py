@@ -2,17 +2,26 @@
 
 from collections.abc import Callable, Collection
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from cases.network import Network
-from networks.arrays import CACHE_ENTRIES, Floats, Ints, blocks
-from networks.contingencies import Contingencies
+from dam.auction.book import Options
+from networks.arrays import CACHE_ENTRIES, Floats, Ints, blocks, one_hot, ranges
 from networks.screening import REACH_MW, SIGNS, TIE_MW
-from sced.clearing.parts.monitors import Monitor
+from sced.clearing.parts.monitors import Monitor, Monitors
 
 _CLEAR_MW = 0.01
+
+
+class Portfolio(NamedTuple):
+    """Some CRRs together."""
+
+    obligations_mw: Floats  # by node
+    group_mw: Floats  # the part of that which is injected at each group
+    options_mw: Floats  # by path
 
 
 class OptionScreen:
@@ -25,32 +34,34 @@ class OptionScreen:
     def __init__(
         self,
         network: Network,
-        contingencies: Contingencies,
+        monitors: Monitors,
         share: float,
-        option_injections: csr_array,
-        held: tuple[Floats, Floats],
+        options: Options,
+        held: Portfolio,
         skipped: Collection[tuple[int, ...]],
     ) -> None:
-        """`held` is the injections of the obligations by node, and the MW of the options by path."""
+        contingencies, regrouping = monitors.contingencies[0], monitors.regrouping(0)
         self._contingencies, self._skipped = contingencies, np.array(list(skipped), dtype=np.intp).reshape(-1, 3)
+        self._moves = regrouping.moves if regrouping and len(regrouping.moves.outage) else None
         self._kept_effects: dict[int, Floats] = {}
         self._limits = np.array([network.normal_mw, network.emergency_mw])
         self._monitored = np.flatnonzero(np.isfinite(self._limits).any(axis=0))
         self._limits[np.isfinite(self._limits)] *= share
         with network.naming_singular_branches():
             contingencies.learn(np.arange(len(contingencies)))
-        terms = np.arange(contingencies.first_term[-1])
-        self._of_outage = csr_array(
-            (np.ones(len(terms)), terms, contingencies.first_term), (len(contingencies), len(terms))
-        )
-        idle = self._response(np.zeros((option_injections.shape[1], 1)))
-        moved = self._response(option_injections.toarray().T)
+        outage = np.repeat(np.arange(len(contingencies)), contingencies.term_count)
+        outage = np.r_[outage, self._moves.outage] if self._moves else outage  # each move counts as one more term
+        self._of_outage = one_hot(outage, len(contingencies)).T.tocsr()
+        idle = self._response(np.zeros((len(held.obligations_mw), 1)), np.zeros((len(held.group_mw), 1)))
+        moved = self._response(options.injections.toarray().T, options.at_groups.toarray().T)
         self._factors, self._amounts = (with_path - without for with_path, without in zip(moved, idle, strict=True))
-        self._held, self._held_options_mw = self._response(held[0][:, None]), held[1]
+        self._held = self._response(held.obligations_mw[:, None], held.group_mw[:, None])
+        self._held_options_mw = held.options_mw
 
-    def worst(self, injections_mw: Floats, options_mw: Floats, beyond_held: bool = True) -> list[tuple[float, Monitor]]:
+    def worst(self, crrs: Portfolio, beyond_held: bool = True) -> list[tuple[float, Monitor]]:
         """(overload as a share of the limit, monitor) for each branch and direction that reaches a limit."""
-        flows, amounts = self._response(injections_mw[:, None])
+        flows, amounts = self._response(crrs.obligations_mw[:, None], crrs.group_mw[:, None])
+        options_mw, starts = crrs.options_mw, self._of_outage.indptr
         active = np.flatnonzero((options_mw > 1e-9) | (self._held_options_mw > 0))
         mw, per_mw = np.column_stack([options_mw, self._held_options_mw])[active], self._amounts[:, active]
         most, least = amounts + per_mw.clip(min=0) @ mw[:, :1], amounts + per_mw.clip(max=0) @ mw[:, :1]
@@ -59,7 +70,8 @@ class OptionScreen:
         all_amounts, found = np.ascontiguousarray(np.hstack([amounts, self._held[1], per_mw])), []
 
         def overloads(before: Floats, effect: Floats, limits: Floats, outages: Ints) -> Floats:
-            terms, counts = self._contingencies.terms(outages), self._contingencies.term_count[outages]
+            counts = starts[outages + 1] - starts[outages]
+            terms = self._of_outage.indices[ranges(starts[outages], counts)]
             effects = csr_array((effect[terms], terms, np.r_[0, np.cumsum(counts)]), (len(outages), len(effect)))
             after = before + effects @ all_amounts
             flow, held = (after[:, :2] + after[:, 2:].clip(min=0) @ mw).T
@@ -80,14 +92,21 @@ class OptionScreen:
                         found.append((over / max(limits[outage, k], 1.0), Monitor(direction, int(branches[k]), outage)))
         return found
 
-    def _response(self, injections_mw: Floats) -> tuple[Floats, Floats]:
+    def _response(self, injections_mw: Floats, group_mw: Floats) -> tuple[Floats, Floats]:
         """The base case's flows, and the amounts of the outages' terms."""
         flow, state = self._contingencies.flow, self._contingencies.flow.state(injections_mw)
-        return flow.flows_mw(state), self._contingencies.amounts(self._contingencies.readings(injections_mw, state))
+        readings = self._contingencies.readings(injections_mw, state)
+        if not self._moves:
+            return flow.flows_mw(state), self._contingencies.amounts(readings)
+        moved_mw = self._moves.per_mw @ group_mw
+        amounts = self._contingencies.amounts(readings + self._moves.readings @ moved_mw)
+        return flow.flows_mw(state), np.vstack([amounts, moved_mw])
 
     def _effects(self, block: slice) -> Floats:
         if (effects := self._kept_effects.get(block.start)) is None:
             effects = self._contingencies.flows_per_term(self._monitored[block])
+            if self._moves:
+                effects = np.vstack([effects, self._moves.patterns @ self._moves.flows[self._monitored[block]].T])
             if block.stop * len(effects) <= CACHE_ENTRIES:
                 self._kept_effects[block.start] = effects
         return effects

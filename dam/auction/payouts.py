@@ -12,7 +12,13 @@ from cases.errors import name_some
 from sced.clearing.results.outcome import Outcome
 from sced.clearing.results.reported import Reported
 
-_MEANINGS = {"hub": 0, "zone": 1, "bus": 2, "resource_node": 3}  # a name that several share means the last
+_MEANINGS = {
+    "hub": 0,
+    "zone": 1,
+    "logical_node": 2,
+    "bus": 3,
+    "resource_node": 4,
+}  # a name that several share means the last
 
 
 class DayAhead(NamedTuple):

@@ -20,11 +20,15 @@ def add_adequacy(problem: Problem, commitments: list[Commitment], bids: Bids) ->
     for award in bids.awards:
         if award.source == NO_SOURCE and award.variable is not None:
             net_load[award.period] -= SIGN[award.side] * award.mw * award.variable
+    for end in market.dc_ends:
+        net_load[end.period] -= end.mw * end.variable
     enough, not_too_much = {}, {}
     for t in market.periods:
         capacity = sum(usable_mw(market, c, t) if within_limits else c.unit.hsl[t] * c.on[t] for c in commitments)
         awarded = sum(reserves.demand_mw[key] - sum(reserves.unserved[key]) for key in counted if key[0] == t)
-        enough[t] = capacity + sum(balance.under[t]) >= net_load[t] + awarded
-        not_too_much[t] = sum(c.unit.lsl[t] * c.on[t] for c in commitments) - balance.over[t] <= net_load[t]
+        islands = [place for place, (period, _) in enumerate(balance.places) if period == t]
+        under, over = sum(sum(balance.under[i]) for i in islands), sum(balance.over[i] for i in islands)
+        enough[t] = capacity + under >= net_load[t] + awarded
+        not_too_much[t] = sum(c.unit.lsl[t] * c.on[t] for c in commitments) - over <= net_load[t]
     market.model.constraints("enough_capacity", enough, implied=True)
     market.model.constraints("room_for_lsl", not_too_much, implied=True)

@@ -54,13 +54,13 @@ def add_bids(market: Clearing, offers: Offers) -> Bids:
     bids = Bids([], [])
     energy = _in_order(market.case.energy_bids)
     energy["point"], energy["source"] = market.points.numbers(energy.settlement_point), NO_SOURCE
-    energy["refused"] = point_refusals(market, energy.point.to_numpy())
+    energy["refused"] = point_refusals(market, energy.hour.to_numpy() - 1, energy.point.to_numpy())
     add_curves(market, offers, energy[energy.block == "curve"], bids)
     add_blocks(market, offers, energy[energy.block != "curve"].assign(together=True), bids)
 
     paths = _in_order(market.case.ptp_bids)
     paths["point"], paths["source"] = market.points.numbers(paths.sink), market.points.numbers(paths.source)
-    paths["refused"] = path_refusals(market, paths.source.to_numpy(), paths.point.to_numpy())
+    paths["refused"] = path_refusals(market, paths.hour.to_numpy() - 1, paths.source.to_numpy(), paths.point.to_numpy())
     add_blocks(market, offers, paths.assign(together=paths.linked, block="variable"), bids)
     return bids
 
@@ -83,8 +83,13 @@ def add_curves(market: Clearing, offers: Offers, rows: pd.DataFrame, bids: Bids)
 
 
 def add_blocks(market: Clearing, offers: Offers, rows: pd.DataFrame, bids: Bids) -> None:
-    """A block clears a share from 0 to 1, the same in all the hours that go together; a fixed block, 0 or 1."""
-    blocks = defaultdict(list)
+    """A block clears a share from 0 to 1, the same in all the hours that go together; a fixed block, 0 or 1.
+
+    So a block that is refused in one of those hours is refused in all.
+    """
+    blocks, refused = defaultdict(list), rows[rows.together & (rows.refused != "")].groupby("bid").refused.first()
+    if len(refused):
+        rows = rows.assign(refused=rows.bid.map(refused).where(rows.together).fillna(rows.refused))
     for row in rows.itertuples():
         blocks[row.bid, -1 if row.together else row.Index].append(row)
     share: dict[tuple[str, int], Variable] = {}

@@ -32,7 +32,7 @@ def _dispatch(day: Day, schedule: Schedule, lmp: Floats) -> pd.DataFrame:
     return by_hour(
         market.hours,
         resource=market.network.resources,
-        mw=schedule.mw,
+        mw=schedule.mw + market.dc_mw(),
         lmp=lmp,
         committed=schedule.on,
         bus=market.case.resources.bus,

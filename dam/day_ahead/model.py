@@ -16,7 +16,7 @@ from dam.day_ahead.startups import add_startups
 from dam.day_ahead.storage import add_state_of_charge
 from dam.day_ahead.units import read_units
 from sced.clearing.parts.balance import add_power_balance
-from sced.clearing.parts.limits import Caps, caps_by_class, hrl_mw, pickup_weights
+from sced.clearing.parts.limits import Caps, caps_by_class, forward_pickup
 from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.offers import Offers
 from sced.clearing.parts.reserves import add_reserves
@@ -57,7 +57,7 @@ def add_network(market: Clearing, offers: Offers) -> Problem:
     """The power balance and the network's limits, at the penalties of Attachment P, Table 1-1. Pickup is by HRL."""
     penalty = market.rules.section("dam.penalties")
     balance = add_power_balance(market, [(None, penalty["under_generation"])], penalty["over_generation"])
-    security = Security(market, penalty_factors(market), pickup_weights(market.network, hrl_mw(market.case)))
+    security = Security(market, penalty_factors(market), forward_pickup(market), reweigh=True)
     return Problem(market, offers, balance, security, spare_penalties=True)
 
 

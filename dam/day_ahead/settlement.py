@@ -34,9 +34,11 @@ def settle(tables: Mapping[str, pd.DataFrame], resources: pd.Index) -> pd.DataFr
     paid = awards.mw * awards.price * np.where(awards.side == "sell", 1, -1)
     amounts = {kind: paid * (awards.type == kind) for kind in ("energy", "ptp")}
     by_bid = pd.DataFrame(amounts).groupby(awards.bid.rename("name")).sum().reset_index().assign(type="bid")
-    imbalance = system.system_lambda @ (system.under_generation_mw - system.over_generation_mw)
+    islands = tables.get("islands", system.rename(columns={"system_lambda": "island_lambda"}))
+    imbalance = islands.island_lambda @ (islands.under_generation_mw - islands.over_generation_mw)
+    buses = prices[prices.type == "bus"]
     others = pd.DataFrame([
-        {"name": "FIXED LOAD", "type": "load", "energy": -(prices.lmp @ prices.load_mw)},
+        {"name": "FIXED LOAD", "type": "load", "energy": -(buses.lmp @ buses.load_mw)},
         {"name": "IMBALANCE", "type": "imbalance", "energy": imbalance},
         {"name": "UPLIFT", "type": "uplift", **-by_resource[["ancillary_services", "make_whole"]].sum()},
     ])  # fmt: skip

@@ -30,7 +30,9 @@ def start_from_sketch(day: Day) -> None:
     prices = read_prices(sketch)
     priced = [(t, monitor, price) for t, rows in enumerate(prices.shadow_prices) for monitor, price in rows.items()]
     problem.security.add((t, monitor) for t, monitor, _ in priced)
-    balance = list(zip(problem.balance.rows, (_INSIDE * prices.system_lambda).tolist(), strict=True))
+    balance = list(
+        zip(problem.balance.rows, (_INSIDE * market.solver.duals(sketch.balance.rows)).tolist(), strict=True)
+    )
     reserves = [(row, 0.0) for row in problem.reserves.requirements.values()]
     network = [(problem.security.rows[t][monitor], -_INSIDE * price) for t, monitor, price in priced]
     problem.market.solver.start_from_duals(balance, reserves + network)

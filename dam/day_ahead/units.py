@@ -59,7 +59,7 @@ def read_units(market: Clearing) -> list[Unit]:
     case, hours = market.case, market.hours
     lsl, hsl = limits_mw(case, hours)
     status, curves = hourly_status(case, hours), offer_curves(case, hours)
-    connected = market.network.node_energised[market.network.resource_nodes]
+    connected = market.energised[:, market.points.resource_nodes]
     available = (status != "out") & (case.resources.status != "out").to_numpy() & connected
     colder: dict[str, list[tuple[float, float]]] = {}
     for name, *start in case.startups[["resource", "offline_h", "startup_cost"]].itertuples(index=False):

@@ -9,17 +9,17 @@ import pandas as pd
 
 from cases import Case
 from cases.case import derive
+from cases.clock import INTERVALS_PER_HOUR
 from cases.schema import ALL_HOURS
-from cases.schema.frames import conform
 from dam.reliability.instructions import on_line
 from dam.result import Result
 from dam.running import run as run_dam
 from dam.two_settlement.daily_ruc import has_ruc, ruc_of_day
 from sced.errors import SolveError
-from sced.sequence.actuals import under_way, without_branches
+from sced.sequence.actuals import under_way
 from sced.sequence.days import in_hours
 from sced.sequence.simulate_intervals import Run
-from sced.sequence.timeline import Timeline, first_interval_of, hour_of, operating_days
+from sced.sequence.timeline import Timeline, first_interval_of, operating_days
 
 TABLES = (
     "system", "dispatch", "prices", "shadow_prices", "awards", "as_prices", "as_awards", "make_whole", "settlement",
@@ -93,17 +93,11 @@ def _clear(case: Case, gap: float, time_limit: float | None) -> Result:
 
 
 def _with_known_outages(case: Case, hours: range) -> Case:
-    """The DAM knows of an outage that began before its day. It sees a branch's only if that lasts all day."""
-    first, last = first_interval_of(hours.start), first_interval_of(hours.stop) - 1
-    known = case.outages[under_way(case.outages, first) & (case.outages.first_interval < first)]
-    if known.empty:
-        return case
-    units = known[known.type == "resource"]
-    back = hour_of(units.last_interval.where(units.last_interval > 0, last).clip(upper=last)) - hours.start + 1
-    out = [(hour, name) for name, end in zip(units.element, back, strict=True) for hour in range(1, end + 1)]
-    rows = conform("availability", pd.DataFrame(out, columns=["hour", "resource"]).assign(status="out"))
-    availability = pd.concat([rows, case.availability]).drop_duplicates(["hour", "resource"], ignore_index=True)
-    return without_branches(derive(case, availability=availability), known[under_way(known, last)])
+    """The DAM knows of an outage that began before its day, and of when it ends. Any other takes it by surprise."""
+    before = first_interval_of(hours.start) - 1
+    known = case.outages[under_way(case.outages, before + 1) & (case.outages.first_interval <= before)]
+    last = (known.last_interval - before).clip(0, len(hours) * INTERVALS_PER_HOUR)
+    return derive(case, outages=known.assign(first_interval=1, last_interval=last))
 
 
 def _dated(

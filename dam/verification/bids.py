@@ -1,7 +1,8 @@
 """Energy bids, energy-only offers, PTP Obligation bids and CRR offers against their awards."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from sced.clearing.results.reported import Reported
 from sced.verification.shared.choices import Choices, Quantity
 from sced.verification.shared.curves import Curve
-from sced.verification.shared.prices import Points, Prices
+from sced.verification.shared.points import Points
+from sced.verification.shared.prices import Prices
 from sced.verification.shared.proof import Floats, Proof
+from sced.verification.shared.topology import Topology
 
 _SELLS = {"sell": 1.0, "buy": -1.0}
 
@@ -45,7 +48,10 @@ class Bids:
 
     def __init__(self, proof: Proof, reported: Reported, points: Points) -> None:
         self._proof = proof
-        self.awards = _with_awards(proof, reported, _energy_bids(points) + _ptp_bids(points))
+        bids = _energy_bids(points) + _ptp_bids(points)
+        blocks = {(bid.type, bid.name) for bid in bids if bid.block and bid.refused}  # one share in all its hours
+        bids = [replace(bid, refused=True) if bid.block and (bid.type, bid.name) in blocks else bid for bid in bids]
+        self.awards = _with_awards(proof, reported, bids)
         self.injection_mw = np.zeros((len(points.grid.hours), len(points.names)))
         for bid, award in self.awards:
             for point, sign in bid.legs:
@@ -105,30 +111,40 @@ def _energy_bids(points: Points) -> list[Bid]:
         first, sign, point = rows[0], _SELLS[rows[0].side], points.place[rows[0].settlement_point]
         curve, block = Curve((row.mw, sign * row.price) for row in rows), "" if first.block == "curve" else first.block
         bids.append(
-            Bid("energy", name, first.side, hour - 1, [(point, sign)], curve, block, not points.energised[point])
+            Bid(
+                "energy",
+                name,
+                first.side,
+                hour - 1,
+                [(point, sign)],
+                curve,
+                block,
+                not points.energised[hour - 1, point],
+            )
         )
     return bids
 
 
 def _ptp_bids(points: Points) -> list[Bid]:
-    bids, groups = [], similar_groups(points)
+    bids, groups = [], cache(partial(similar_groups, points))
     for row in points.grid.case.ptp_bids.sort_values(["mw", "price"]).itertuples():
         source, sink, sign = points.place[row.source], points.place[row.sink], _SELLS[row.side]
-        refused = is_refused(points, groups, source, sink)
+        refused = is_refused(points, row.hour - 1, groups(points.grid.topologies[row.hour - 1]), source, sink)
         legs, curve = [(source, -sign), (sink, sign)], Curve([(row.mw, sign * row.price)])
         bids.append(Bid("ptp", row.bid, row.side, row.hour - 1, legs, curve, "variable" if row.linked else "", refused))
     return bids
 
 
-def is_refused(points: Points, groups: list[set[object]], source: int, sink: int) -> bool:
+def is_refused(points: Points, period: int, groups: list[set[object]], source: int, sink: int) -> bool:
     """A path with a de-energised end, or between electrically similar points."""
-    return not points.energised[[source, sink]].all() or bool(groups[source] & groups[sink])
+    return not points.energised[period, [source, sink]].all() or bool(groups[source] & groups[sink])
 
 
-def similar_groups(points: Points) -> list[set[object]]:
+def similar_groups(points: Points, topology: Topology) -> list[set[object]]:
     """The groups of electrically similar points that each point is in: by closed ties, and as the case lists them."""
     grid = points.grid
-    tied = grid.wiring.islands(grid.in_service & grid.wiring.ties)[grid.node_bus]
+    tied = grid.wiring.islands(topology.closed & grid.wiring.ties)[grid.node_bus]
+    tied = np.where(topology.spread, -1 - np.arange(len(tied)), tied)
     groups: list[set[object]] = [{label} for label in (*tied, *points.names[grid.nodes :])]
     for row in grid.case.similar_points.itertuples():
         groups[points.place[row.settlement_point]].add(row.group)

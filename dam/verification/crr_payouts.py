@@ -8,7 +8,7 @@ import pandas as pd
 from cases import Fault, InputError
 from cases.schema import ALL_HOURS
 from sced.clearing.results.reported import Reported
-from sced.verification.shared.prices import Points
+from sced.verification.shared.points import Points
 from sced.verification.shared.proof import DOLLARS, MW, Floats, Proof
 from sced.verification.shared.rows import by_hour
 

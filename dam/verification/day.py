@@ -1,8 +1,12 @@
 """The proof of a day-ahead result: a lawful commitment, and the best awards and right prices for that commitment."""
 
-import numpy as np
+from dataclasses import replace
+from functools import partial
 
-from cases import Case
+import numpy as np
+import pandas as pd
+
+from cases import Case, hourly
 from cases.derived.demand_curves import with_demand_curves
 from dam.verification.bids import Bids
 from dam.verification.commitment import check_commitment
@@ -12,12 +16,15 @@ from dam.verification.units import read_units
 from sced.clearing.results.reported import Reported
 from sced.verification.shared.balance import check_balance
 from sced.verification.shared.choices import Choices
+from sced.verification.shared.contingencies import Contingencies
 from sced.verification.shared.curves import Curve
-from sced.verification.shared.grid import Contingencies, Grid
+from sced.verification.shared.dc_lines import check_dc_lines
+from sced.verification.shared.grid import Grid
 from sced.verification.shared.limits import Caps, Limits, branch_kv
-from sced.verification.shared.prices import Points, check_dispatch_prices, check_prices
-from sced.verification.shared.proof import DOLLARS, ROUNDING, Floats, Proof, figure
-from sced.verification.shared.remedial import check_schemes_fire, with_reported_schemes
+from sced.verification.shared.points import Points
+from sced.verification.shared.prices import check_dispatch_prices, check_prices
+from sced.verification.shared.proof import DOLLARS, ROUNDING, Proof, figure
+from sced.verification.shared.remedial import check_schemes_fire, reported_schemes
 from sced.verification.shared.reserves import Reserves
 from sced.verification.shared.rows import by_hour
 from sced.verification.shared.security import Security
@@ -27,8 +34,8 @@ from sced.verification.shared.shadow_prices import check_network
 def prove_day(case: Case, reported: Reported, settled: bool = True) -> Proof:
     """Prove a day under the rules of `case`, and its settlement if it is `settled`."""
     proof, hours = Proof(), range(1, case.hours + 1)
-    grid = Grid(with_reported_schemes(proof, reported, with_demand_curves(case, hours)), hours)
-    points, choices = Points(grid), Choices(proof)
+    grid, schemes = Grid(with_demand_curves(case, hours), hours), reported_schemes(proof, reported, case)
+    points, choices = Points(grid, forward=True), Choices(proof)
     table = reported.table("dispatch", "resource", "mw lmp startup_cost", "committed")
     dispatch = by_hour(proof, "dispatch", table, grid.hours, ("resource",), list(grid.resources))
     bids = Bids(proof, reported, points)
@@ -38,12 +45,16 @@ def prove_day(case: Case, reported: Reported, settled: bool = True) -> Proof:
     penalty = Curve(
         [(0, -case.rules["dam.penalties.over_generation"]), (0, case.rules["dam.penalties.under_generation"])]
     )
-    system_lambda, shortfall_mw, imbalance = check_balance(proof, reported, grid.hours, injection_mw, penalty)
-    congestion = check_network(proof, reported, _security(grid, injection_mw))
-    if len(case.remedial_actions) and len(case.branches):
-        check_schemes_fire(proof, reported, forward_contingencies(Grid(case, hours)), injection_mw)
-    prices = check_prices(proof, reported, points, system_lambda, congestion.rows)
+    balance = check_balance(proof, reported, grid, injection_mw, penalty)
+    regrouped_mw = partial(points.moved_mw, bids.injection_mw)
+    security = Security(forward_contingencies(grid, schemes), _limits(grid), injection_mw, regrouped_mw=regrouped_mw)
+    congestion = check_network(proof, reported, security)
+    if schemes is not None:
+        check_schemes_fire(proof, schemes, replace(security, contingencies=forward_contingencies(grid)))
+    prices = check_prices(proof, reported, points, balance.node_lambda, congestion.rows)
     check_dispatch_prices(proof, grid, dispatch["lmp"], prices)
+    dc_mw = check_dc_lines(proof, grid, dispatch["mw"], prices.marginal[:, grid.resource_nodes])
+    dispatch["mw"] = dispatch["mw"] - dc_mw
     units, reserves = read_units(grid, dispatch, prices), Reserves(proof, reported, choices, grid.case, hours)
     check_commitment(proof, case, units)
     add_operation(choices, case.rules, units, reserves)
@@ -51,21 +62,25 @@ def prove_day(case: Case, reported: Reported, settled: bool = True) -> Proof:
     choices.check_no_better_move()
     proof.checked.append("limits, ramps and state of charge, and that no resource or bidder would rather move")
     offers = dispatch["startup_cost"].sum() + sum(unit.running_cost for unit in units) + reserves.cost + bids.cost
-    _check_objective(proof, reported, offers + imbalance + congestion.penalties)
+    _check_objective(proof, reported, offers + balance.cost + congestion.penalties)
     if not settled:
         return proof
     load = -(grid.load_mw * prices.lmp[:, : len(grid.buses)]).sum()
     ledger = expected_ledger(case.rules, units, reserves, bids, prices.lmp)
-    check_settlement(proof, reported, ledger, load=load, imbalance=float(system_lambda @ shortfall_mw))
+    for name, dollars in zip(grid.resources, (dc_mw * prices.lmp[:, grid.resource_nodes]).sum(axis=0), strict=True):
+        ledger[f"resource {name}"] += dollars, 0, 0, 0
+    check_settlement(proof, reported, ledger, load=load, imbalance=balance.paid)
     return proof
 
 
-def forward_contingencies(grid: Grid) -> Contingencies:
-    """In the DAM and the CRR auction, every resource that is not out picks up by its HRL."""
-    return Contingencies(grid, (grid.case.resources.status != "out").to_numpy())
+def forward_contingencies(grid: Grid, schemes: pd.DataFrame | None = None) -> Contingencies:
+    """In the DAM and the CRR auction, every resource that is neither out nor on an outage picks up by its HRL."""
+    resources = grid.case.resources
+    on_outage = hourly.on_outage(grid.case, "resource", resources.resource, grid.hours)
+    return Contingencies(grid, (resources.status != "out").to_numpy() & ~on_outage, schemes=schemes)
 
 
-def _security(grid: Grid, injection_mw: Floats) -> Security:
+def _limits(grid: Grid) -> Limits:
     """Attachment P, Table 1-1: each branch's penalty. The rules list the voltage classes from the lowest."""
     rules = grid.case.rules
     voltage_class = np.searchsorted(rules["dam.penalties.class_kv"], branch_kv(grid))
@@ -73,8 +88,7 @@ def _security(grid: Grid, injection_mw: Floats) -> Security:
         np.array(list(rules.section(f"dam.penalties.{state}").values()))[voltage_class]
         for state in ("base_case", "contingency")
     )
-    limits = Limits(grid, Caps(base_case, contingency, rules["dam.penalties.non_thermal"]))
-    return Security(forward_contingencies(grid), limits, injection_mw)
+    return Limits(grid, Caps(base_case, contingency, rules["dam.penalties.non_thermal"]))
 
 
 def _check_objective(proof: Proof, reported: Reported, cost: float) -> None:

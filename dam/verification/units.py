@@ -96,7 +96,7 @@ def read_units(grid: Grid, dispatch: dict[str, Floats], prices: Prices) -> list[
     lsl, hsl = hourly.limits_mw(case, grid.hours)
     lsl = np.where(resources.self_committed, np.minimum(lsl, 0), lsl)
     status, curves = hourly.hourly_status(case, grid.hours), offer_curves(case, grid.hours)
-    available = (status != "out") & (resources.status != "out").to_numpy() & grid.energised[grid.resource_nodes]
+    available = (status != "out") & (resources.status != "out").to_numpy() & grid.energised[:, grid.resource_nodes]
     lmp, marginal = prices.lmp[:, grid.resource_nodes], prices.marginal[:, grid.resource_nodes]
     always = resources.must_run | resources.self_committed | resources.kind.isin(_ALWAYS_ON)
     required = available & ((status == "on") | always.to_numpy())

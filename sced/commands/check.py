@@ -10,17 +10,20 @@ if TYPE_CHECKING:
 
 def check(name: options.CaseName, *, given: options.IntervalOptions) -> None:
     """Validate a case without solving it, and warn of likely slips."""
+    from cases.advice.islands import island_warnings
     from cases.advice.offers import offer_warnings
     from cases.advice.slips import likely_slips
     from cases.hourly import load_mw
-    from cases.network import build_network, de_energised_warnings
+    from cases.topologies import networks_by_hour
 
     case = given.open(name)
     warnings = [*case.warnings, *likely_slips(case), *offer_warnings(case, case.rules["rtswcap"])]
     terminal.warn(warnings)
-    network = build_network(case)
-    _solve_every_contingency(network)
-    cut_off = de_energised_warnings(case, network, load_mw(case, range(1, min(case.hours, 24) + 1)))
+    hours = range(1, min(case.hours, 25) + 1)
+    networks = networks_by_hour(case, hours)
+    for network in {network.topology: network for network in networks}.values():
+        _solve_every_contingency(network)
+    cut_off = island_warnings(case, hours, networks, load_mw(case, hours))
     terminal.warn(cut_off)
     warnings += cut_off
     terminal.say(f"{case.name} is valid" + (f"; warnings: {len(warnings)}" if warnings else ""))
@@ -34,7 +37,7 @@ def _solve_every_contingency(network: "Network") -> None:
     from networks.arrays import blocks
     from networks.contingencies import Contingencies
 
-    if network.contingencies.size > 1 and (network.grid.reactance_pu < 0).any():
+    if (network.grid.reactance_pu < 0).any():
         with network.naming_singular_branches():
             contingencies = Contingencies(network.flow, network.changes, [np.zeros(len(network.grid.node_bus))])
             for block in blocks(len(contingencies), network.flow.size):

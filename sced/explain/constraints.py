@@ -108,7 +108,7 @@ def _filtered(period: Period, name: str) -> pd.DataFrame:
 
 def _loading(period: Period, number: int) -> list[Part]:
     """flow = Σ shift factor × injection + the rest"""
-    loads, flow = period.prices[period.prices.load_mw != 0], period.binding.flow_mw[number]
+    loads, flow = period.prices.query("type == 'bus' and load_mw != 0"), period.binding.flow_mw[number]
     rows = [(at.label, at.mw, at.factors[number]) for at in period.positions]
     rows += zip(
         "load at " + loads.settlement_point, -loads.load_mw, period.cleared_factors[number, loads.index], strict=True

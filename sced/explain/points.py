@@ -86,7 +86,7 @@ def _components(period: Period, point: int, weights: Floats) -> list[Part]:
     })  # fmt: skip
     lines = lines.sort_values("$/MWh", key=lambda values: -values.abs().round(6), kind="stable")
     ends = pd.DataFrame(
-        {"Constraint": ["System Lambda", "LMP"], "$/MWh": [period.system.system_lambda, period.prices.lmp[point]]}
+        {"Constraint": ["System Lambda", "LMP"], "$/MWh": [period.prices.energy[point], period.prices.lmp[point]]}
     )
     table = pd.concat([ends[:1], lines, ends[1:]], ignore_index=True)[lines.columns]
     return ["Its LMP is System Lambda, less shift factor x shadow price for each binding constraint.", table]

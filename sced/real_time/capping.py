@@ -10,8 +10,8 @@ from sced.real_time.model import Step
 def capped_lmp(step: Step) -> Floats:
     """By Settlement Point. A node above VOLL gets max(VOLL, LMP − max(0, lambda − VOLL)); zones and hubs follow."""
     market, lmp = step.problem.market, step.prices.lmp[0]
-    cap, at_nodes = price_cap(market.rules), lmp[market.points.first_node :]
-    if step.prices.system_lambda[0] <= cap:
+    cap, nodes = price_cap(market.rules), slice(market.points.first_node, None)
+    if step.prices.island_lambda[0].max() <= cap:
         return lmp
-    lowered = np.maximum(cap, at_nodes - (step.prices.system_lambda[0] - cap))
-    return market.point_weights[0] @ np.minimum(at_nodes, lowered)
+    lowered = np.maximum(cap, lmp[nodes] - (step.prices.energy[0, nodes] - cap).clip(min=0))
+    return market.point_weights[0] @ np.minimum(lmp[nodes], lowered)

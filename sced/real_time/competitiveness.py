@@ -87,7 +87,7 @@ class Competitiveness:
         (by_node,), (constant,) = step.problem.security.modelled_flow([monitor], 0)
         factors = by_node[self._interval.network.resource_nodes]
         side = ImportSide(self._interval.case, factors[None], step.limits.hsl.clip(min=0))
-        room_mw = step.problem.security.monitors.limit_mw(monitor) - constant
+        room_mw = step.problem.security.monitors.limit_mw(monitor) - constant - factors @ step.problem.market.dc_mw()[0]
         pivotal = [
             owner
             for owner in np.unique(side.owner_of[side.included[0]])

@@ -26,7 +26,7 @@ def filter_tables(
     filtered = typed_table(rows, types)
     moved = ~shadow_prices.listed & (shadow_prices.cap == 0) & shadow_prices.element.isin(filtered.element)
     tables = {"filtered": filtered, "shadow_prices": shadow_prices[~moved].reset_index(drop=True)}
-    tables |= {} if schemes is None else {"remedial_actions": schemes}
+    tables |= {} if schemes is None else {"remedial_actions": schemes.drop(columns="hour")}
     return tables | ({"passed_on": _passed_on(solution)} if drap else {})
 
 

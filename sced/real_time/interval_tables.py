@@ -21,7 +21,7 @@ from sced.real_time.two_step import FirstStep, Solution
 
 _MARGINAL = 0.005  # $/MWh between an offer and the LMP that it sets
 MOST_SHIFT_FACTORS = 2_000_000
-_FIRST_STEP = ("system", "dispatch", "prices", "shadow_prices", "as_prices", "as_awards")
+_FIRST_STEP = ("system", "islands", "dispatch", "prices", "shadow_prices", "as_prices", "as_awards")
 
 
 def sced_tables(solution: Solution) -> dict[str, pd.DataFrame]:
@@ -75,7 +75,7 @@ def _dispatch(step: Step, capped_lmp: Floats) -> pd.DataFrame:
             emergency_mw[block.resource], offer[block.resource] = block.sign * used_mw, block.price
     return pd.DataFrame({
         "resource": market.network.resources,
-        "mw": mw,
+        "mw": mw + market.dc_mw()[0],
         "lmp": step.lmp,
         "bus": market.case.resources.bus.array,
         "on_line": limits.on_line,

@@ -18,7 +18,12 @@ class Watched:
 
     def __init__(self, step: Step, direction: int, branch: int) -> None:
         network, monitors = step.problem.market.network, step.problem.security.monitors
-        self.direction, self.branch, self._step, self._contingencies = direction, branch, step, monitors.contingencies
+        self.direction, self.branch, self._step, self._contingencies = (
+            direction,
+            branch,
+            step,
+            monitors.contingencies[0],
+        )
         self._per_term = self._contingencies.flows_per_term(np.array([branch]))[:, 0]
         self.limit_mw = np.r_[
             network.normal_mw[branch], np.full(len(network.contingencies) - 1, network.emergency_mw[branch])
@@ -28,7 +33,7 @@ class Watched:
     def overload_mw(self, base_points_mw: Floats) -> Floats:
         """True flow − limit; 0 where a listed constraint stands in for the screened one."""
         market, contingencies = self._step.problem.market, self._contingencies
-        injections = market.fixed_mw[0] + np.r_[np.zeros(len(market.network.buses)), base_points_mw]
+        injections = market.with_output(base_points_mw)
         balanced, outages = market.balanced(0, injections)[:, None], np.arange(len(contingencies))
         state = contingencies.flow.state(balanced)
         amounts = contingencies.amounts(contingencies.readings(balanced, state))[:, 0]

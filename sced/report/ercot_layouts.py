@@ -18,7 +18,13 @@ Files = dict[str, pd.DataFrame]
 Summary = Mapping[str, Any]
 
 _DECIMALS = 5
-_POINT_TYPES = {"resource_node": "RN", "hub": "HU", "zone": "LZ", "bus": "BUS"}  # ERCOT settles no bus
+_POINT_TYPES = {
+    "resource_node": "RN",
+    "hub": "HU",
+    "zone": "LZ",
+    "logical_node": "LCCRN",
+    "bus": "BUS",
+}  # ERCOT settles no bus
 _ENDS = {"FromStation": "from_station", "ToStation": "to_station", "FromStationkV": "from_kv", "ToStationkV": "to_kv"}
 
 

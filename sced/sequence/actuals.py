@@ -11,6 +11,8 @@ from cases.case import derive
 from cases.clock import INTERVALS_PER_HOUR, USUAL_HOURS
 from cases.derived.deployments import with_deployments_at
 from cases.hourly import hourly_status, limits_mw, load_mw
+from cases.hourly_network import network_in_hour
+from cases.schema.frames import empty
 from networks.arrays import Bools, Floats
 from sced.sequence.days import in_hours
 from sced.sequence.timeline import INTERVAL_MIN, first_interval_of, hour_of
@@ -31,10 +33,14 @@ class Actuals:
     """A five-minute row wins over the hourly data, which is held in steps or joined by lines (`hourly_data`)."""
 
     def __init__(self, case: Case) -> None:
+        self._outages, case = case.outages, derive(case, outages=empty("outages"))  # an interval has only its own
         self._case = case.with_rules({"load_scale": 1.0})
         self._scaled, self._follows_weather = case, _follows_weather(case.resources)
         self._loads = _Rows(case.interval_loads, case.buses.bus)
         self._limits = _Rows(case.interval_availability, case.resources.resource)
+        rows = case.interval_branches
+        self._branches = _Rows(rows.assign(in_service=rows.status.map({"in": 1.0, "out": 0.0})), case.branches.branch)
+        self._constraints = _Rows(case.interval_constraints, case.constraints.constraint)
         self._hour = 0
         self.hourly_data: str = case.rules["sequence.hourly_data"]
         if self.hourly_data == "auto":
@@ -48,7 +54,7 @@ class Actuals:
             self._limits.over(np.where(self._follows_weather, self._within_hour(mw, interval), mw[1]), interval, column)
             for column, mw in (("lsl_mw", self._lsl), ("hsl_mw", self._hsl))
         )
-        case, status = self._with_outages(interval)
+        case, status = self._with_outages(self._network_at(interval), interval)
         return Conditions(with_deployments_at(case, interval), load, np.minimum(lsl, hsl), hsl, status, output_mw)
 
     def _open(self, hour: int) -> None:
@@ -59,7 +65,7 @@ class Actuals:
         self._load, self._lsl, self._hsl = (mw[three] for mw in (load_mw(case, near), *limits_mw(case, near)))
         standing, (hourly,) = case.resources.status.to_numpy(object), hourly_status(case, [hour])
         self._status = np.where((hourly == "") | (standing == "out"), standing, hourly)
-        self._of_hour = derive(self._scaled, **in_hours(case, range(hour, hour + 1)))
+        self._of_hour = network_in_hour(derive(self._scaled, **in_hours(case, range(hour, hour + 1))), hour)
 
     def _within_hour(self, mw: Floats, interval: int) -> Floats:
         """From the values of the hour before, this hour and the next: each holds at the middle of its hour."""
@@ -68,23 +74,35 @@ class Actuals:
         from_middle_h = (interval - first_interval_of(self._hour) + 0.5) / INTERVALS_PER_HOUR - 0.5
         return mw[1] + abs(from_middle_h) * (mw[2 if from_middle_h > 0 else 0] - mw[1])
 
-    def _with_outages(self, interval: int) -> tuple[Case, NDArray[np.object_]]:
-        case, outages = self._of_hour, self._case.outages
-        if outages.empty:
+    def _network_at(self, interval: int) -> Case:
+        """The hour's case, with the interval's own ratings, statuses and limits."""
+        case = self._of_hour
+        if len(self._branches):
+            columns = ("normal_mw", "emergency_mw", "in_service")
+            now = {name: self._branches.over(case.branches[name].to_numpy(float), interval, name) for name in columns}
+            case = derive(case, branches=case.branches.assign(**now).astype({"in_service": bool}))
+        if len(self._constraints):
+            limit_mw = self._constraints.over(case.constraints.limit_mw.to_numpy(), interval, "limit_mw")
+            case = derive(case, constraints=case.constraints.assign(limit_mw=limit_mw))
+        return case
+
+    def _with_outages(self, case: Case, interval: int) -> tuple[Case, NDArray[np.object_]]:
+        if self._outages.empty:
             return case, self._status
-        now = outages[under_way(outages, interval)]
-        out = case.resources.resource.isin(now.element[now.type == "resource"]).to_numpy()
-        return without_branches(case, now), np.where(out, "out", self._status)
+        now = self._outages[under_way(self._outages, interval)]
+
+        def is_out(kind: str, rows: pd.DataFrame) -> Bools:
+            return rows[kind].isin(now.element[now.type == kind]).to_numpy()
+
+        branches = case.branches.assign(in_service=case.branches.in_service & ~is_out("branch", case.branches))
+        dc_lines = case.dc_lines.assign(in_service=case.dc_lines.in_service & ~is_out("dc_line", case.dc_lines))
+        status = np.where(is_out("resource", case.resources), "out", self._status)
+        return derive(case, branches=branches, dc_lines=dc_lines), status
 
 
 def under_way(outages: pd.DataFrame, interval: int) -> Bools:
     first, last = outages.first_interval.to_numpy(), outages.last_interval.to_numpy()
     return (first <= interval) & ((interval <= last) | (last == 0))
-
-
-def without_branches(case: Case, outages: pd.DataFrame) -> Case:
-    opened = case.branches.branch.isin(outages.element[outages.type == "branch"])
-    return derive(case, branches=case.branches.assign(in_service=case.branches.in_service & ~opened))
 
 
 class _Rows:
@@ -94,6 +112,9 @@ class _Rows:
         self._rows = rows.sort_values("interval", kind="stable")
         self._interval = self._rows.interval.to_numpy()
         self._place = pd.Index(names).get_indexer(self._rows[str(names.name)])
+
+    def __len__(self) -> int:
+        return len(self._rows)
 
     def over(self, hourly: Floats, interval: int, column: str) -> Floats:
         rows = slice(*np.searchsorted(self._interval, [interval, interval + 1]))

@@ -9,7 +9,8 @@ from cases import Case
 from cases.derived.ruc_offers import with_ruc_offers
 from cases.hourly import load_mw
 from networks.arrays import Floats
-from sced.clearing.parts.reuse import network_of
+from sced.clearing.parts.points import SettlementPoints
+from sced.clearing.parts.reuse import networks_of
 from sced.real_time.limits import DispatchLimits, Range, dispatch_limits, emergency_rates, reach_mw
 from sced.real_time.storage import final_soc_mwh, sustainable_mw
 from sced.result import Result
@@ -23,7 +24,7 @@ def held_tables(case: Case, hour: int, last: Tables, measure: str, failed: Resul
     A held Base Point moves only where its resource's limits have left it behind.
     """
     case = with_ruc_offers(case, hour)
-    network, resources = network_of(case), case.resources
+    (network,), resources = networks_of(case, [hour]), case.resources
     load = load_mw(case, [hour])[0] * network.grid.energised
     limits = dispatch_limits(
         case.with_rules({"emergency_ramp": True}), hour, network.node_energised[network.resource_nodes]
@@ -41,7 +42,7 @@ def held_tables(case: Case, hour: int, last: Tables, measure: str, failed: Resul
         "over_generation_mw": max(-short_mw, 0.0),
     }
     prices = last["prices"].copy()
-    prices.loc[prices.type == "bus", "load_mw"] = load
+    prices["load_mw"] = SettlementPoints(case, network).weighed(hour, network, load).load_mw
     return last | {
         "system": last["system"].assign(**balance, objective=np.nan),
         "dispatch": _dispatch(last["dispatch"], resources, limits, mw),

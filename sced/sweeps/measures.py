@@ -63,7 +63,8 @@ def charged_constraints(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _load_payment(result: Outcome) -> float:
     """Σ LMP × fixed load, and in the DAM what cleared energy bids pay."""
-    payment = result.prices.lmp @ result.prices.load_mw
+    buses = result.prices[result.prices.type == "bus"]
+    payment = buses.lmp @ buses.load_mw
     if (awards := result.tables.get("awards")) is not None:
         bought = awards[(awards.type == "energy") & (awards.side == "buy")]
         payment += (bought.mw * bought.price).sum()

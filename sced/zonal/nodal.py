@@ -9,6 +9,7 @@ from cases import Case
 from cases.case import derive
 from cases.derived.operator_actions import with_operator_actions
 from cases.hourly import checked_hour
+from cases.hourly_network import network_in_hour
 from cases.schema.frames import empty
 from networks.arrays import Floats
 from networks.screening import Screen
@@ -26,7 +27,8 @@ class Nodal:
     def __init__(self, case: Case, hour: int | None) -> None:
         self.source = case
         energy_only = derive(case.with_rules({"emergency_ramp": False}), **{name: empty(name) for name in _RESERVES})
-        interval = Interval(with_operator_actions(energy_only), checked_hour(case, hour), None, Effort())
+        hour = checked_hour(case, hour)
+        interval = Interval(with_operator_actions(network_in_hour(energy_only, hour)), hour, None, Effort())
         self.step = interval.solve(interval.curves, interval.caps)
         self.market, self._caps = self.step.problem.market, interval.caps
         self._security = self.step.problem.security
@@ -49,22 +51,19 @@ class Nodal:
             map(known.label, monitors), columns=["constraint", "contingency", "element", "direction"], dtype="str"
         )
         limits = np.array([known.limit_mw(monitor) for monitor in monitors], dtype=float)
-        return labels.assign(flow_mw=factors @ self._injections_mw(mw) + constants, limit_mw=limits)
+        return labels.assign(flow_mw=factors @ self.market.with_output(mw) + constants, limit_mw=limits)
 
     def overloads(self, mw: Floats) -> pd.DataFrame:
         """Each overload in the base case, under each branch's worst contingency, and of a listed constraint."""
         market, known = self.market, self._security.monitors
-        screen, ones = Screen(known.contingencies, market.network.emergency_mw), np.ones(self._caps.base_case.shape)
-        injections, found = market.balanced(0, self._injections_mw(mw))[:, None], set(known.listed)
+        screen, ones = Screen(known.contingencies[0], market.network.emergency_mw), np.ones(self._caps.base_case.shape)
+        injections, found = market.balanced(0, market.with_output(mw))[:, None], set(known.listed)
         for base_case, contingency in ((ones, 0 * ones), (0 * ones, ones)):
             caps = replace(self._caps, base_case=base_case, contingency=contingency, special={})
-            found |= {monitor for _, monitor in Overloads(market, known, screen, caps).costliest(injections)}
+            found |= {monitor for _, monitor in Overloads(market, known, [screen], caps).costliest([0], injections)}
         monitors = sorted(found)
         table = self.flows(monitors, mw)
         listed = np.array([monitor.listed != NOT_LISTED for monitor in monitors], dtype=bool)
         table = table.assign(violation_mw=table.flow_mw - table.limit_mw, listed=listed)
         table = table[table.violation_mw > OVER_MW]
         return table.sort_values("violation_mw", ascending=False, kind="stable", ignore_index=True)
-
-    def _injections_mw(self, mw: Floats) -> Floats:
-        return self.market.fixed_mw[0] + np.r_[np.zeros(len(self.market.network.buses)), mw]

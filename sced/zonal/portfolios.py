@@ -32,7 +32,8 @@ def zones_in(case: Case, interval: int) -> Case:
     forecast = forecast[forecast.settlement_interval == interval].set_index("zone").load_mw
     buses = case.buses
     load_mw = buses.bus.map(forecast).fillna(buses.bus.map(hourly)).fillna(buses.load_mw)
-    return derive(case, buses=buses.assign(load_mw=load_mw, zone="", hub=""), resources=empty("resources"))
+    nodal = {table: empty(table) for table in ("resources", "dc_lines", "point_weights", "outages")}
+    return derive(case, buses=buses.assign(load_mw=load_mw, zone="", hub=""), **nodal)
 
 
 def portfolios_in(case: Case, interval: int) -> pd.DataFrame:

@@ -42,7 +42,7 @@ def zonal_case(nodal: Nodal) -> Case:
     bare = bare.with_rules({"load_scale": 1.0})  # it is in the zones' load already
     schedule_mw = schedules_mw(nodal, bare)
     tables = portfolio_tables(nodal, schedule_mw) | csc_tables(nodal, members, schedule_mw)
-    return warned(derive(bare, **tables), *nodal.market.warnings, *nodal.step.limits.warnings, *_left_out(source))
+    return warned(derive(bare, **tables), *nodal.market.warnings, *nodal.step.limits.warnings, *_left_out(nodal))
 
 
 def schedules_mw(nodal: Nodal, bare: Case) -> Floats:
@@ -150,11 +150,14 @@ def _points(segments: list[Segment]) -> list[tuple[float, float]]:
     return list(dict.fromkeys(points))
 
 
-def _left_out(case: Case) -> list[str]:
+def _left_out(nodal: Nodal) -> list[str]:
+    case = nodal.source
     parts = {
         "Ancillary Services": case.rules["co_optimisation"] and len(case.as_demand) + len(case.as_plan),
         "mitigation": case.resources.mitigate.any() or not case.constraints.competitive.all(),
         "Remedial Action Schemes": len(case.remedial_actions),
+        "dispatch of DC lines": len(case.dc_lines),
+        "separate balance for each island": nodal.market.network.grid.island_count > 1,
         "emergency ramp": case.rules["emergency_ramp"],
     }
     named = [part for part, present in parts.items() if present]

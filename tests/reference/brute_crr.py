@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from reference.dense_network import DenseNetwork, hrl_mw, proportions
+from reference.dense_network import DenseNetwork, hrl_mw
 from reference.program import ONE, Program, Sum
-from reference.random_cases import Draft, add_curve, add_network, add_security
+from reference.random_cases import Draft, add_changes, add_curve, add_network, add_security
 
 
-def random_auction(seed, plain=False):
+def random_auction(seed, plain=False, changing=False):
     """A `plain` one has no phase shifter and no holdings, and ratings that a day can often meet."""
     draft = Draft(seed, coarse=seed % 3 == 0)
     add_network(draft, draft.random.randint(3, 9), rating_mw=200 if plain else draft.pick([60, 150]))
@@ -21,6 +21,7 @@ def random_auction(seed, plain=False):
         add_curve(draft, f"G{i}", 0, 100, sloped=False)
     add_security(draft, 150)
     points = [
+        *(3 * add_changes(draft, hours=0) if changing else ()),
         *buses,
         *draft.names("buses", "zone"),
         *draft.names("buses", "hub"),
@@ -71,9 +72,9 @@ def _every_row(network, paths):
         for node, mw in legs:
             injections[node] = injections.get(node, Sum()) + Sum({number: mw})
     resources = network.case.resources.query("agc and status != 'out'")
-    weights = {row.resource: hrl_mw(row) for row in resources.itertuples() if row.bus in network.live}
+    weights = {row.resource: hrl_mw(row) for row in resources.itertuples()}
     rows = _Rows()
-    network.secure(rows, injections, 0, [weights], lambda *_: 1, 1, overrides=False)
+    network.secure(rows, injections, [weights], lambda *_: 1, 1, overrides=False)
     return [(flow, limit_mw) for flow, limit_mw in rows if np.isfinite(limit_mw)]
 
 
@@ -88,20 +89,14 @@ class _Rows(list):
 
 
 def _legs(network, path):
-    source, sink = _nodes(network, path.source), _nodes(network, path.sink)
-    return source and sink and [*source.items(), *((node, -share) for node, share in sink.items())]
-
-
-def _nodes(network, point):
-    for node in ("resource", point), ("bus", point):
-        if node in network.home:
-            return {node: 1} if network.home[node] in network.live else {}
-    loads = network.loads(0)
-    zone = {("bus", bus): max(mw, 0) for bus, mw in loads.items() if network.buses[bus].zone == point}
-    return proportions(zone or {("bus", bus): 1 for bus in loads if network.buses[bus].hub == point})
+    """None for a path with a de-energised end, or between islands."""
+    legs = [(network.node(path.source), 1), (network.node(path.sink), -1)]
+    if legs[0][0] and legs[1][0] and all(abs(mw.terms[ONE]) < 1e-9 for mw in network.net_mw(dict(legs))):
+        return legs
+    return None
 
 
 def _similar(network, bid):
-    ends = {network.home.get(("resource", point), point) for point in (bid.source, bid.sink)}
+    ends = {network.bus_of(point) for point in (bid.source, bid.sink)}
     ties = {name for name in network.closed if network.branches[name].x_pu == 0}
     return any(ends <= island for island in network.islands(ties))

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from cases.derived.services import service_table
-from reference.dense_network import BASE, DenseNetwork, hrl_mw, in_hour, offer_points, proportions
+from reference.dense_network import BASE, hrl_mw, in_hour, network_in, offer_points, on_outage
 from reference.program import Program, Sum
 
 BIG_MW = 1000
@@ -20,26 +20,29 @@ def least_cost(case):
 
 class Day:
     def __init__(self, case):
-        self.case, self.program, self.network = case, Program(), DenseNetwork(case)
+        self.case, self.program = case, Program()
         self.hours = range(1, case.hours + 1)
         self.services = {row.Index: row for row in service_table(case.rules, case.as_services).itertuples()}
         self.injections = {h: defaultdict(Sum) for h in self.hours}
         self.supply = defaultdict(Sum)
-        live, plants = [row for row in case.resources.itertuples() if row.bus in self.network.live], defaultdict(list)
-        for row in live:
+        rows, plants = list(case.resources.itertuples()), defaultdict(list)
+        for row in rows:
             plants[row.train or row.resource].append(row)
         for plant in plants.values():
             self._add_plant(plant)
         self._add_energy_bids()
         self._add_ptp_bids()
         for hour in self.hours:
-            self._add_system(hour, {row.resource: hrl_mw(row) for row in live if row.agc and row.status != "out"})
+            able = [row for row in rows if row.status != "out" and not on_outage(case, "resource", row.resource, hour)]
+            self._add_system(hour, {row.resource: hrl_mw(row) for row in able if row.agc})
 
     def _add_system(self, hour, hrl):
-        program, injections = self.program, self.injections[hour]
-        for bus, mw in self.network.loads(hour).items():
+        program, injections, network = self.program, self.injections[hour], network_in(self.case, hour)
+        for bus, mw in network.loads().items():
             injections["bus", bus] -= mw
-        program.between(0, sum(injections.values()) + program.variable(cost=5e6) - program.variable(cost=5e6), 0)
+        network.add_dc_lines(program, injections)
+        for net_mw in network.net_mw(injections):
+            program.between(0, net_mw + program.variable(cost=5e6) - program.variable(cost=5e6), 0)
         for name in self.services:
             blocks = [row for row in self.case.as_demand.itertuples() if row.service == name and row.hour in (0, hour)]
             unserved = sum(program.variable(0, row.mw, row.price) - row.mw for row in blocks)
@@ -48,7 +51,7 @@ class Day:
         def class_cap(kv, contingency):
             return 300_000 + 100_000 * sum(kv > top for top in CLASS_KV) + 50_000 * (contingency == BASE)
 
-        self.network.secure(program, injections, hour, [hrl], class_cap, 1e6, overrides=False)
+        network.secure(program, injections, [hrl], class_cap, 1e6, overrides=False)
 
     def _add_plant(self, plant):
         schedules = [(its, self.program.binary(cost)) for its, cost in lawful_schedules(self.case, plant)]
@@ -136,25 +139,16 @@ class Day:
             program.at_most(weighted(awards[hour], "down", "duration_h") * row.charge_efficiency + soc, row.max_soc_mwh)
         program.at_most(0 - soc, -row.final_soc_mwh)
 
-    def _nodes(self, point, hour):
-        """Where a MW at a Settlement Point goes; nowhere if it is de-energised."""
-        network = self.network
-        for node in (("resource", point), ("bus", point)):
-            if node in network.home:
-                return {node: 1.0} if network.home[node] in network.live else {}
-        loads = network.loads(hour)
-        zone = {("bus", bus): max(mw, 0) for bus, mw in loads.items() if network.buses[bus].zone == point}
-        return proportions(zone or {("bus", bus): 1 for bus in loads if network.buses[bus].hub == point})
-
     def _inject(self, point, hour, mw):
-        for node, share in self._nodes(point, hour).items():
-            self.injections[hour][node] += share * mw
+        self.injections[hour][network_in(self.case, hour).node(point)] += mw
 
     def _add_energy_bids(self):
         for _, rows in self.case.energy_bids.groupby("bid"):
             bid = rows.iloc[0]
             sign, share = 1 if bid.side == "sell" else -1, self.program.variable(0, 1, integer=bid.block == "fixed")
-            for hour, its in rows.groupby("hour") if self._nodes(bid.settlement_point, 1) else ():
+            live = [hour for hour in rows.hour if network_in(self.case, hour).node(bid.settlement_point)]
+            whole = bid.block == "curve" or len(live) == len(rows)
+            for hour, its in rows[rows.hour.isin(live) & whole].groupby("hour"):
                 if bid.block == "curve":
                     mw = self.program.along(list(zip(its.mw, sign * its.price, strict=True)), 0, its.mw.max())
                 else:
@@ -164,19 +158,24 @@ class Day:
 
     def _add_ptp_bids(self):
         shares = defaultdict(lambda: self.program.variable(0, 1))
-        for row in self.case.ptp_bids.itertuples():
-            if self._nodes(row.source, 1) and self._nodes(row.sink, 1) and not self._similar(row.source, row.sink):
+        rows = list(self.case.ptp_bids.itertuples())
+        refused = {
+            row.bid if row.linked else row.Index for row in rows if self._refused(row.hour, row.source, row.sink)
+        }
+        for row in rows:
+            if not refused & {row.bid, row.Index}:
                 mw = shares[row.bid if row.linked else row.Index] * (row.mw if row.side == "buy" else -row.mw)
                 self._inject(row.source, row.hour, mw)
                 self._inject(row.sink, row.hour, -1 * mw)
                 self.program.cost -= row.price * mw
 
-    def _similar(self, *points):
-        network, listed = self.network, self.case.similar_points.groupby("group").settlement_point
-        buses = {network.home.get(("resource", point), point) for point in points}
+    def _refused(self, hour, *points):
+        network, listed = network_in(self.case, hour), self.case.similar_points.groupby("group").settlement_point
+        buses = {network.bus_of(point) for point in points}
         tied = network.islands({name for name in network.closed if network.branches[name].x_pu == 0})
         return (
-            len(buses) == 1
+            not all(map(network.node, points))
+            or len(buses) == 1
             or any(buses <= island for island in tied)
             or any(set(points) <= set(its) for _, its in listed)
         )

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from reference.dense_network import BASE, DenseNetwork, hrl_mw, in_hour, offer_points
+from reference.dense_network import BASE, hrl_mw, in_hour, network_in, offer_points
 from reference.program import Program, Sum, area
 
 
 def least_cost(case, hour=0, extra_mw=0.0):
     """The objective, with `extra_mw` more to serve at the reference."""
-    rules, program, network = case.rules, Program(), DenseNetwork(case)
-    injections = {("bus", bus): Sum() - mw for bus, mw in network.loads(hour).items()}
+    rules, program, network = case.rules, Program(), network_in(case, hour)
+    injections = {("bus", bus): Sum() - mw for bus, mw in network.loads().items()}
     headroom, hrl = {}, {}
     for row in case.resources.itertuples():
         lsl, hsl, status = in_hour(case, row, hour)
-        if (status or row.status) == "on" and row.status != "out" and row.bus in network.live:
+        if (status or row.status) == "on" and row.status != "out":
             points, (ldl, hdl) = offer_points(case, row.resource, hour), _dispatch_limits(row, lsl, hsl)
             injections["resource", row.resource] = program.along(points, ldl, hdl)
             program.cost += row.min_energy_price * lsl + row.no_load_cost + area(points, lsl, ldl)
@@ -21,8 +21,10 @@ def least_cost(case, hour=0, extra_mw=0.0):
                 headroom[row.resource], hrl[row.resource] = np.maximum(hsl - row.output_mw, 0), hrl_mw(row)
     widths = np.diff([0, *rules["power_balance.steps_mw"], np.inf])
     prices = [*rules["power_balance.step_prices"], rules["voll"] + rules["rtswcap"] + 4052.01]
-    short = sum(program.variable(0, width, price) for width, price in zip(widths, prices, strict=True))
-    program.between(extra_mw, sum(injections.values()) + short - program.variable(cost=250), extra_mw)
+    network.add_dc_lines(program, injections)
+    for island, net_mw in enumerate(network.net_mw(injections)):
+        short = sum(program.variable(0, width, price) for width, price in zip(widths, prices, strict=True))
+        program.between(0, net_mw + short - program.variable(cost=250) - extra_mw * (island == 0), 0)
 
     def class_cap(kv, contingency):
         name = "above_200kv" if kv > 200 else "from_100kv" if kv >= 100 else "below_100kv"
@@ -30,7 +32,7 @@ def least_cost(case, hour=0, extra_mw=0.0):
 
     by_headroom = rules["pickup"] == "headroom" and not np.isnan(list(headroom.values())).any()
     weights = [headroom, hrl] if by_headroom else [hrl]
-    network.secure(program, injections, hour, weights, class_cap, rules["caps.base_case"], overrides=True)
+    network.secure(program, injections, weights, class_cap, rules["caps.base_case"], overrides=True)
     return program.minimum()
 
 

@@ -41,7 +41,7 @@ class Draft:
         )
 
 
-def random_interval(seed, cutoff=0.0, coarse=False):
+def random_interval(seed, cutoff=0.0, coarse=False, changing=False):
     """A case for SCED, and the hour to clear (0 for none)."""
     draft = Draft(seed, coarse)
     add_network(draft, draft.random.randint(3, 10), rating_mw=draft.pick([60, 150, 300]))
@@ -61,7 +61,9 @@ def random_interval(seed, cutoff=0.0, coarse=False):
             "availability", hour=2, resource="G0", hsl_mw=draft.number(5, 90), status=draft.pick(["", "on", "out"])
         )
         add_curve(draft, "G1", 0, 150, sloped=True, hour=2)
-    return draft.case(), hour
+    if changing:
+        add_changes(draft, hours=2)
+    return draft.case(), 2 if changing else hour
 
 
 def add_network(draft, size, rating_mw):
@@ -109,6 +111,89 @@ def add_security(draft, limit_mw):
             draft.add("interfaces", constraint=name, branch=member, weight=draft.pick([1, -1, 0.5]))
         for bus in draft.random.sample(buses, 3) if form == "shift factors" else ():
             draft.add("shift_factors", constraint=name, bus=bus, shift_factor=draft.number(-0.8, 0.8))
+
+
+def add_changes(draft, hours):
+    """A second island, DC lines, weighted Settlement Points, and a network that changes over `hours`.
+
+    Returns the names of the new zones, hubs and logical nodes.
+    """
+    _add_island(draft)
+    _add_dc_lines(draft, hours)
+    for name in draft.random.sample(draft.names("branches", "branch"), 3):
+        draft.add("contingencies", contingency=f"LOSS_{name}", type="branch", element=name)
+    for hour in range(1, hours + 1):
+        for branch in draft.random.sample(draft.names("branches", "branch"), draft.pick([0, 1, 2])):
+            ratings = {"normal_mw": draft.maybe(0.6, 20, 200), "emergency_mw": draft.maybe(0.3, 20, 250)}
+            draft.add("hourly_branches", hour=hour, branch=branch, **ratings, status=draft.pick(["", "", "in", "out"]))
+        for name in draft.names("constraints", "constraint")[: draft.pick([0, 1])]:
+            draft.add("hourly_constraints", hour=hour, constraint=name, limit_mw=draft.number(5, 100))
+    for _ in draft.some(0, 2) if hours else ():
+        kind, table = draft.pick([("branch", "branches"), ("resource", "resources"), ("dc_line", "dc_lines")])
+        first = draft.random.randint(1, 12 * hours)
+        span = {"first_interval": first, "last_interval": draft.pick([None, draft.random.randint(first, 12 * hours)])}
+        draft.add("outages", type=kind, element=draft.pick(draft.names(table, kind)), **span)
+    return _add_points(draft, hours)
+
+
+def _add_island(draft):
+    """It may lack load or a resource. An open branch leads to it, which an hour or a contingency may close."""
+    mainland, buses = draft.names("buses", "bus"), ["X1", "X2", "X3"]
+    for bus in buses:
+        draft.add("buses", bus=bus, load_mw=draft.pick([0, draft.number(5, 40)]), zone=draft.pick(["", "", "LZ_A"]))
+    for i, ends in enumerate([("X1", "X2"), ("X2", "X3"), ("X1", "X2"), ("X1", draft.pick(mainland))]):
+        line = {"from_bus": ends[0], "to_bus": ends[1], "x_pu": 0.1, "normal_mw": draft.number(15, 90)}
+        draft.add("branches", branch=f"XL{i}", **line, in_service=i < 3)
+    for name in ["XG1", "XG2"][: draft.pick([0, 1, 2, 2])]:
+        draft.add("resources", resource=name, bus=draft.pick(buses), hsl_mw=100, output_mw=10, agc=draft.chance(0.7))
+        add_curve(draft, name, 0, 100, sloped=False)
+    if draft.chance(0.3):
+        draft.add("contingencies", contingency="TIE", type="close_branch", element="XL3")
+
+
+def _add_dc_lines(draft, hours):
+    buses = draft.names("buses", "bus")
+    for i in draft.some(1, 2):
+        ends, least_mw = draft.random.sample(buses, 2), draft.pick([0, 0, -30, 10])
+        draft.add(
+            "dc_lines", dc_line=f"DC{i}", from_bus=ends[0], to_bus=ends[1], min_mw=least_mw,
+            max_mw=draft.pick([least_mw, 40, 80]), loss_mw=draft.maybe(0.3, 0, 2),
+            loss_share=draft.maybe(0.5 * (least_mw >= 0), 0, 0.1), in_service=draft.chance(0.9),
+        )  # fmt: skip
+    if draft.chance(0.4):
+        draft.add(
+            "contingencies",
+            contingency="BLOCK",
+            **draft.pick([{"type": "dc_line", "element": "DC0"}, {"type": "resource", "element": "DC0_TO"}]),
+        )
+    if hours and draft.chance(0.3):
+        draft.add("hourly_dc_lines", hour=hours, dc_line="DC0", min_mw=5, max_mw=draft.pick([5, 25]))
+
+
+def _add_points(draft, hours):
+    buses = draft.names("buses", "bus")
+
+    def add(point, kind, count, labels=("",), weighed=True, hour=None):
+        for bus in draft.random.sample(buses, count):
+            weight = draft.number(1, 9) if weighed else None
+            draft.add(
+                "point_weights",
+                settlement_point=point,
+                type=kind,
+                bus=bus,
+                hub_bus=draft.pick(labels),
+                weight=weight,
+                hour=hour,
+            )
+
+    for hub in ("HB_1", "HB_2"):
+        add(hub, "hub", 4, ["", "A", "A", "B"], weighed=draft.chance(0.5))
+        draft.add("point_weights", settlement_point="HB_AVG", type="hub", hub=hub)
+    add("LZ_GIVEN", "zone", 4, weighed=draft.chance(0.5))
+    add("LZ_GIVEN", "zone", 3 * (hours > 0), hour=hours)
+    add("NODE", "logical_node", 2)
+    add(draft.pick([name for name in draft.names("resources", "resource") if "G" in name]), "logical_node", 2)
+    return ["HB_1", "HB_2", "HB_AVG", "LZ_GIVEN", "NODE"]
 
 
 def add_curve(draft, resource, low_mw, high_mw, sloped, hour=None):

@@ -1,11 +1,11 @@
 """Seeded small days with every kind of resource, bid and service."""
 
-from reference.random_cases import Draft, add_curve, add_network, add_security
+from reference.random_cases import Draft, add_changes, add_curve, add_network, add_security
 
 HOURS = 4
 
 
-def random_day(seed, sloped=False, coarse=False):
+def random_day(seed, sloped=False, coarse=False, changing=False):
     draft = Draft(seed, coarse)
     draft.rules = {"dam.track_soc": draft.chance(0.6), "dam.ramp_at_start_and_stop": draft.chance(0.3)}
     add_network(draft, draft.random.randint(3, 6), rating_mw=draft.pick([120, 300, 500]))
@@ -20,7 +20,8 @@ def random_day(seed, sloped=False, coarse=False):
     if draft.chance(0.5):
         _add_train(draft, sloped)
     add_security(draft, 250)
-    points = [name for table, column in _POINTS for name in draft.names(table, column)]
+    points = 3 * add_changes(draft, HOURS) if changing else []
+    points += [name for table, column in _POINTS for name in draft.names(table, column)]
     _add_energy_bids(draft, points, sloped)
     _add_ptp_bids(draft, points)
     if draft.chance(0.7):

@@ -90,7 +90,7 @@ def test_de_energised_buses_take_the_first_price_that_applies():
         SAME_KV,345,0,S,
         OTHER_KV,69,0,S,
         ALONE,345,30,,""", resources="resource,bus,hsl_mw | G1,1,200 | G2,2,200 | DEAD,ALONE,50",
-        offers=flat_offers(G1=20, G2=50, DEAD=1)))  # fmt: skip
+        offers=flat_offers(G1=20, G2=50, DEAD=1), rules={"islands": "largest"}))  # fmt: skip
     prices = lmp(result)
     assert [prices[bus] for bus in ("ASSIGNED", "SAME_KV", "OTHER_KV", "ALONE", "DEAD")] == approx([7, 20, 35, 80, 80])
     assert mw(result) == approx({"G1": 90, "G2": 60, "DEAD": 0})

@@ -24,7 +24,7 @@ class Grid:
         picks_up = (resources.agc & (resources.status != "out")).to_numpy()
         self._weights = pickup_weights(self.network, hrl_mw(self.case) * picks_up)
         self.monitors = Monitors(
-            self.market, Contingencies(self.network.flow, self.network.changes, self._weights), 0.0
+            self.market, [Contingencies(self.network.flow, self.network.changes, self._weights)], 0.0
         )
 
     def shift_factors(self, monitors: Sequence[Monitor]) -> Floats:

@@ -3,34 +3,51 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from sced.clearing.parts.dc_lines import add_dc_lines
 from sced.clearing.parts.market import Clearing
-from sced.clearing.solver.modelling import Constraint, Variable, dot
+from sced.clearing.solver.modelling import Constraint, Expression, Variable, dot
 
 PenaltyCurve = Sequence[tuple[float | None, float]]  # blocks of (MW, $/MWh); None for a block without end
 
 
 class Balance(NamedTuple):
-    """By period."""
+    """By place: first the largest island in each period, and then the other islands."""
 
     rows: list[Constraint]
     under: list[list[Variable]]
     over: list[Variable]
     carry: Sequence[Variable] = ()  # MW from the period before: always 0, and there only to even out prices in doubt
+    places: Sequence[tuple[int, int]] = ()  # period and island
 
 
 def add_power_balance(market: Clearing, under_penalty: PenaltyCurve, over_penalty: float) -> Balance:
-    """Σ injections + under_generation − over_generation = load"""
+    """In each island: Σ injections + under_generation − over_generation = load. DC lines are among the injections."""
+    add_dc_lines(market)
     model, periods, steps = market.model, market.periods, range(len(under_penalty))
-    under = model.variables("under_generation", {(t, k): (0, under_penalty[k][0]) for t in periods for k in steps})
-    over = model.variables("over_generation", dict.fromkeys(periods, (0, None)))
-    model.add_cost(under_penalty[k][1] * under[t, k] for t, k in under)
-    model.add_cost(over_penalty * over[t] for t in periods)
+    largest = [(t, 0) for t in periods]
+    others = [(t, island) for t in periods for island in range(1, market.networks[t].grid.island_count)]
+    places = largest + others
+    blocks = {(*place, k): (0, under_penalty[k][0]) for place in places for k in steps}
+    under = model.variables("under_generation", blocks)
+    over = model.variables("over_generation", dict.fromkeys(places, (0, None)))
+    model.add_cost(under_penalty[k][1] * block for (*_, k), block in under.items())
+    model.add_cost(over_penalty * surplus for surplus in over.values())
 
-    shortfall = [[under[t, k] for k in steps] for t in periods]
-    supply = [dot(at_nodes.sum(axis=0).round(12).tolist(), variables) for variables, at_nodes in market.injections]
-    load = (-market.fixed_mw.sum(axis=1)).tolist()
+    shortfall = {place: [under[*place, k] for k in steps] for place in places}
+    supply = {place: _supply(market, *place) + sum(shortfall[place]) - over[place] for place in places}
+    load = {(t, i): -float(market.fixed_mw[t] @ market.networks[t].grid.in_island[:, i]) for t, i in places}
     carry = model.variables("carry", dict.fromkeys(periods[1:], (0, 0)))
     carried = [carry.get(t, 0) - carry.get(t + 1, 0) for t in periods]
-    balanced = {t: supply[t] + sum(shortfall[t]) - over[t] + carried[t] == load[t] for t in periods}
-    rows = model.constraints("power_balance", balanced)
-    return Balance(list(rows.values()), shortfall, list(over.values()), list(carry.values()))
+    rows = [*model.constraints("power_balance", {t: supply[t, 0] + carried[t] == load[t, 0] for t in periods}).values()]
+    if others:
+        rows += model.constraints("island_balance", {place: supply[place] == load[place] for place in others}).values()
+    return Balance(rows, list(shortfall.values()), list(over.values()), list(carry.values()), places)
+
+
+def _supply(market: Clearing, period: int, island: int) -> Expression:
+    variables, at_nodes = market.injections[period]
+    mw = (market.networks[period].grid.in_island[:, island] @ at_nodes).round(12)
+    inside = np.flatnonzero(mw).tolist()
+    return dot(mw[inside].tolist(), (variables[number] for number in inside))

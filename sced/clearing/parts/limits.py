@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cases import Case
+from cases.hourly import on_outage
 from cases.network import Network
 from networks.arrays import Floats
+from sced.clearing.parts.market import Clearing
 
 Pair = tuple[int, int, int]  # direction, branch, outage
 
@@ -35,8 +37,16 @@ def caps_by_class(case: Case, network: Network, base_case: Floats, contingency: 
 
 
 def pickup_weights(network: Network, *by_resource: Floats) -> list[Floats]:
-    """Weights by resource, in order of preference, as weights by node."""
-    return [np.r_[np.zeros(len(network.buses)), weights.clip(min=0)] for weights in by_resource]
+    """Weights by resource, in order of preference, as weights by node. Each may have a row for each period."""
+    return [np.concatenate([np.zeros((*mw.shape[:-1], len(network.buses))), mw.clip(min=0)], -1) for mw in by_resource]
+
+
+def forward_pickup(market: Clearing) -> list[Floats]:
+    """In the DAM and the CRR auction, every resource that is neither `out` nor on an outage picks up by its HRL."""
+    case = market.case
+    return pickup_weights(
+        market.network, hrl_mw(case) * ~on_outage(case, "resource", case.resources.resource, market.hours)
+    )
 
 
 def hrl_mw(case: Case) -> Floats:

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cases import Case
+from cases.advice.islands import island_warnings
 from cases.hourly import load_mw
-from cases.network import de_energised_warnings
 from networks.arrays import Floats, one_hot
 from sced.clearing.parts.points import SettlementPoints, reference_weights
-from sced.clearing.parts.reuse import in_name_order, network_of
+from sced.clearing.parts.reuse import in_name_order, networks_of
 from sced.clearing.solver import Solver
 from sced.clearing.solver.modelling import Model, Variable, dot
 
@@ -25,28 +25,43 @@ class Injections(NamedTuple):
     at_nodes: csr_array
 
 
+class DcEnd(NamedTuple):
+    """A part of what a DC line injects at one of its ends: `mw` × `variable`."""
+
+    period: int
+    resource: int
+    variable: Variable
+    mw: float
+
+
 class Clearing:
     """Parts add their variables, constraints and costs to `model`, and their energy through `inject`.
 
     Periods count from 0, and `hours` says which hour of the case each is. `case` is in name order, and so is every
-    array by bus, branch or resource.
+    array by bus, branch or resource. `networks` are by period; `network` is the first, and has the names of all.
     """
 
     def __init__(self, case: Case, hours: Sequence[int]) -> None:
         self.case = case = in_name_order(case)
         self.rules, self.hours, self.periods = case.rules, list(hours), range(len(hours))
-        self.network = network_of(case)
+        self.networks = networks_of(case, hours)
+        self.network = self.networks[0]
         self.points = SettlementPoints(case, self.network)
         self.model = Model()
         self.solver = Solver(self.model)
 
-        energised, wanted_mw = self.network.grid.energised, load_mw(case, hours)
-        self.warnings = [*case.warnings, *de_energised_warnings(case, self.network, wanted_mw)]
-        self.load_mw = wanted_mw * energised
-        self.reference = reference_weights(self.load_mw, energised)
-        self.point_weights = [self.points.weights(load) for load in self.load_mw]
+        wanted_mw = load_mw(case, hours)
+        self.warnings = [*case.warnings, *island_warnings(case, hours, self.networks, wanted_mw)]
+        self.load_mw = wanted_mw * [network.grid.energised for network in self.networks]
+        by_period = list(zip(self.hours, self.networks, self.load_mw, strict=True))
+        self.reference = np.array([reference_weights(load, network.grid.island) for _, network, load in by_period])
+        self.weighed = [self.points.weighed(*period) for period in by_period]
+        self.point_weights = [points.weights for points in self.weighed]
+        self.energised = np.array([points.energised for points in self.weighed])  # periods × points
+        self.dc_ends: list[DcEnd] = []
         self.fixed_mw = np.hstack([-self.load_mw, np.zeros((len(hours), len(self.network.resources)))])
         self._terms: list[dict[int, list[tuple[float, Variable]]]] = [defaultdict(list) for _ in hours]
+        self._at_points: dict[int, csr_array] = {}
 
     def inject(self, period: int, point: int, variable: Variable, mw: float = 1.0) -> None:
         """Each unit of `variable` puts `mw` into the network at a Settlement Point."""
@@ -57,11 +72,35 @@ class Clearing:
     def injections(self) -> list[Injections]:
         return [self._net_injections(period) for period in self.periods]
 
+    @cached_property
+    def at_groups(self) -> list[csr_array]:
+        """By period: what each of its `injections`' variables puts in at each group, as `Groups` numbers them."""
+        periods = range(len(self.injections))
+        return [self.on_groups(period, self._at_points[period]).T.tocsr() for period in periods]
+
+    def on_groups(self, period: int, at_points: csr_array) -> csr_array:
+        """Rows × points as rows × groups."""
+        on_groups = at_points[:, : self.points.first_node]
+        on_groups.resize(at_points.shape[0], self.weighed[period].groups.count)
+        return on_groups
+
     def balanced(self, period: int, injections_mw: Floats) -> Floats:
-        """Injections by node, with their imbalance spread over the reference."""
-        spread = np.zeros(len(injections_mw))
-        spread[: self.reference.shape[1]] = self.reference[period] * injections_mw.sum()
+        """Injections by node, with each island's imbalance spread over its reference."""
+        grid, spread = self.networks[period].grid, np.zeros(len(injections_mw))
+        spread[: grid.bus_count] = self.reference[period] * (injections_mw @ grid.in_island)[grid.island]
         return injections_mw - spread
+
+    def with_output(self, output_mw: Floats) -> Floats:
+        """By node: the first period's injections if the resources gave `output_mw`, and DC lines what they do."""
+        return self.fixed_mw[0] + np.r_[np.zeros(len(self.network.buses)), output_mw + self.dc_mw()[0]]
+
+    def dc_mw(self) -> Floats:
+        """Periods × resources: what the solution injects at the ends of DC lines."""
+        mw = np.zeros((len(self.hours), len(self.network.resources)))
+        if self.dc_ends:
+            period, resource, variables, per_unit = zip(*self.dc_ends, strict=True)
+            np.add.at(mw, (period, resource), self.solver.values(variables) * per_unit)
+        return mw
 
     def balanced_mw(self) -> Floats:
         """Nodes × periods: the solution's injections, balanced."""
@@ -83,5 +122,5 @@ class Clearing:
         sums = {(period, at): net[period, at] == dot(*zip(*terms[at], strict=True)) for _, at in net}
         self.model.constraints("injection_sum", sums)
         single = [(1.0, net[period, at]) if len(terms[at]) > 1 else terms[at][0] for at in terms]
-        at_points = one_hot(list(terms), len(self.points), [mw for mw, _ in single])
+        self._at_points[period] = at_points = one_hot(list(terms), len(self.points), [mw for mw, _ in single])
         return Injections([variable for _, variable in single], csr_array((at_points @ self.point_weights[period]).T))

@@ -1,6 +1,6 @@
 """The flows that a market can limit, screened or listed, and their shift factors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from cases.hourly_network import constraint_limits_mw
 from cases.schema import BASE_CASE, DIRECTIONS
 from networks.arrays import Bools, Floats, one_hot
 from networks.contingencies import Contingencies
+from networks.groups import Regrouping
 from networks.screening import SIGNS
 from sced.clearing.parts.market import Clearing
 
@@ -28,22 +30,30 @@ class Monitor(NamedTuple):
 
 
 class Monitors:
-    """Each monitor's name, limit and shift factors."""
+    """Each monitor's name, and its limit and shift factors in each period.
 
-    def __init__(self, market: Clearing, contingencies: Contingencies, cutoff: float) -> None:
+    `contingencies` is by period. With `reweigh`, a zone or hub drops the buses that a contingency cuts off.
+    """
+
+    def __init__(
+        self, market: Clearing, contingencies: Sequence[Contingencies], cutoff: float, reweigh: bool = False
+    ) -> None:
         self._market, self._network, self.contingencies = market, market.network, contingencies
         self.cutoff = max(cutoff, _NOISE)
-        self._known: dict[Monitor, tuple[Floats, float]] = {}
+        self._reweigh, self._regroupings = reweigh, dict[int, Regrouping]()
+        self._known: dict[Contingencies, dict[Monitor, tuple[Floats, float]]] = {its: {} for its in contingencies}
         self._constraints = listed = market.case.constraints
         self.listed: list[Monitor] = []
         self._given: set[int] = set()
         if len(listed):
+            self._limits_mw = constraint_limits_mw(market.case, market.hours)
             self._add_listed(listed)
 
-    def limit_mw(self, monitor: Monitor) -> float:
-        if monitor.listed != NOT_LISTED and not np.isnan(limit := self._constraints.limit_mw.iat[monitor.listed]):
-            return float(limit)
-        return float((self._network.emergency_mw if monitor.outage else self._network.normal_mw)[monitor.branch])
+    def limit_mw(self, monitor: Monitor, period: int = 0) -> float:
+        if monitor.listed != NOT_LISTED and not np.isnan(self._limits_mw[period, monitor.listed]):
+            return float(self._limits_mw[period, monitor.listed])
+        network = self._market.networks[period]
+        return float((network.emergency_mw if monitor.outage else network.normal_mw)[monitor.branch])
 
     def label(self, monitor: Monitor) -> tuple[str, str, str, str]:
         """Its constraint, contingency, element and direction, as results name them."""
@@ -65,37 +75,74 @@ class Monitors:
         names = {*self._network.contingencies.tolist(), *self._constraints.contingency.tolist()} - {"", BASE_CASE}
         return {name: number for number, name in enumerate([BASE_CASE, *sorted(names)])}
 
-    def find(self, monitors: Sequence[Monitor]) -> None:
-        """Work out the shift factors of many monitors at once, which is faster than one by one."""
-        if new := [monitor for monitor in dict.fromkeys(monitors) if monitor not in self._known]:
-            branches = one_hot([monitor.branch for monitor in new], len(self._network.branches))
-            self._keep(new, branches)
+    def find(self, wanted: Iterable[tuple[int, Monitor]]) -> None:
+        """Work out many shift factors at once, by period and monitor, which is faster than one by one."""
+        new: dict[Contingencies, dict[Monitor, None]] = {}
+        for period, monitor in wanted:
+            if monitor not in self._known[self.contingencies[period]]:
+                new.setdefault(self.contingencies[period], {})[monitor] = None
+        for contingencies, monitors in new.items():
+            branches = one_hot([monitor.branch for monitor in monitors], len(self._network.branches))
+            self._keep(contingencies, list(monitors), branches)
 
     def shift_factors(self, monitors: Sequence[Monitor], period: int) -> tuple[Floats, Floats]:
-        """Monitors × nodes, and constants: flow = factors @ injections + constant, any imbalance going to the loads."""
-        self.find(monitors)
-        shape = (len(monitors), len(self._network.node_energised))
-        factors = np.array([self._known[monitor][0] for monitor in monitors]).reshape(shape)
-        reference = self._market.reference[period]
+        """Monitors × nodes, and constants: flow = factors @ injections + constant.
+
+        Any imbalance goes to the loads of its island.
+        """
+        self.find((period, monitor) for monitor in monitors)
+        network, known = self._market.networks[period], self._known[self.contingencies[period]]
+        shape, in_island = (len(monitors), len(network.node_energised)), network.grid.in_island
+        factors = np.array([known[monitor][0] for monitor in monitors]).reshape(shape)
+        reference = self._market.reference[period][:, None] * in_island[: len(network.buses)]
         computed = np.array([monitor.listed not in self._given for monitor in monitors], dtype=bool)
-        factors -= (factors[:, : len(reference)] @ reference * computed)[:, None]
-        return factors * self._network.node_energised, np.array([self._known[monitor][1] for monitor in monitors])
+        at_reference = factors[:, : len(reference)] @ reference * computed[:, None]
+        factors -= at_reference if network.grid.island_count == 1 else at_reference @ in_island.T
+        return factors * network.node_energised, np.array([known[monitor][1] for monitor in monitors])
 
     def kept(self, factors: Floats) -> Floats:
         """Shift factors under the cutoff count as zero (Attachment P 3.3)."""
         return np.where(abs(factors) < self.cutoff, 0.0, factors)
 
-    def disconnected(self, monitors: Sequence[Monitor]) -> Bools:
+    def disconnected(self, monitors: Sequence[Monitor], period: int = 0) -> Bools:
         """Monitors × nodes: where the shift factor is a pickup."""
         outages = [0 if monitor.listed in self._given else monitor.outage for monitor in monitors]
-        return self.contingencies.pickup.disconnected[np.array(outages, dtype=np.intp)].toarray() > 0
+        return self.contingencies[period].pickup.disconnected[np.array(outages, dtype=np.intp)].toarray() > 1 - _NOISE
 
-    def _keep(self, monitors: Sequence[Monitor], branch_weights: csr_array) -> None:
+    def regrouping(self, period: int) -> Regrouping | None:
+        """How the period's zones and hubs are weighed again (Protocols 4.6.1.2, 3.5.2); None if none can be."""
+        points, groups = self._market.points, self._market.weighed[period].groups
+        if not (self._reweigh and groups.count and len(self.contingencies[period].pickup.outage)):
+            return None
+        if period not in self._regroupings:
+            reweighed = np.ones(groups.count, dtype=bool)
+            reweighed[np.flatnonzero(points.types == "logical_node")] = False
+            self._regroupings[period] = Regrouping(self.contingencies[period], groups, reweighed)
+        return self._regroupings[period]
+
+    def reweighing(self, monitors: Sequence[Monitor], period: int, factors: Floats) -> Floats:
+        """Monitors × groups: what a group's shift factor has besides the weighted mean of these `factors` by node."""
+        added = np.zeros((len(monitors), self._market.weighed[period].groups.count))
+        cutting = np.flatnonzero(np.isin([m.outage for m in monitors], self.contingencies[period].pickup.outage))
+        regrouping = self.regrouping(period) if len(cutting) else None
+        if regrouping:
+            disconnected = self.disconnected([monitors[number] for number in cutting], period)
+            added[cutting] = regrouping.corrections(factors[cutting], disconnected)
+        return added
+
+    def at_points(self, monitors: Sequence[Monitor], period: int, factors: Floats) -> Floats:
+        """Monitors × Settlement Points, from shift `factors` by node."""
+        groups = self._market.points.first_node
+        at_points = (self._market.point_weights[period] @ factors.T).T
+        at_points[:, :groups] += self.reweighing(monitors, period, factors)[:, :groups]
+        return at_points
+
+    def _keep(self, contingencies: Contingencies, monitors: Sequence[Monitor], branch_weights: csr_array) -> None:
         outages = np.array([monitor.outage for monitor in monitors], dtype=np.intp)
         with self._network.naming_singular_branches():
-            factors, constants = self.contingencies.shift_factors(branch_weights, outages)
+            factors, constants = contingencies.shift_factors(branch_weights, outages)
         for monitor, row, constant in zip(monitors, factors, constants, strict=True):
-            self._known[monitor] = (SIGNS[monitor.direction] * row, SIGNS[monitor.direction] * constant)
+            self._known[contingencies][monitor] = (SIGNS[monitor.direction] * row, SIGNS[monitor.direction] * constant)
 
     def _add_listed(self, listed: pd.DataFrame) -> None:
         network, names = self._network, pd.Index(listed.constraint)
@@ -109,11 +156,14 @@ class Monitors:
             np.r_[branch[own], network.branches.get_indexer(parts.branch)],
         )
         weights = np.r_[np.ones(len(own)), parts.weight]
-        self._keep(self.listed, csr_array((weights, at), shape=(len(names), len(network.branches))))
+        for contingencies in self._known:
+            self._keep(contingencies, self.listed, csr_array((weights, at), shape=(len(names), len(network.branches))))
 
         given = self._market.case.shift_factors
         by_bus = np.zeros((len(names), len(network.buses)))
         by_bus[names.get_indexer(given.constraint), network.buses.get_indexer(given.bus)] = given.shift_factor
         self._given = set(names.get_indexer(given.constraint).tolist())
-        for monitor in (self.listed[number] for number in self._given):
-            self._known[monitor] = (SIGNS[monitor.direction] * by_bus[monitor.listed, network.grid.node_bus], 0.0)
+        for contingencies, known in self._known.items():
+            by_node = by_bus @ contingencies.flow.at_bus[: len(network.buses)] if self._given else by_bus
+            for monitor in (self.listed[number] for number in self._given):
+                known[monitor] = (SIGNS[monitor.direction] * by_node[monitor.listed], 0.0)

@@ -1,31 +1,53 @@
-"""Settlement Points: hubs, zones, buses and Resource Nodes, each as weights on the network's nodes."""
+"""Settlement Points: hubs, zones, logical nodes, buses and Resource Nodes, each as weights on the network's nodes."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, eye_array, vstack
 
 from cases import Case
+from cases.hourly_network import point_rows
 from cases.network import Network
-from networks.arrays import Floats, Ints
+from networks.arrays import Bools, Floats, Ints
+from networks.groups import LEVELS, Groups
+
+GROUP_TYPES = ("hub", "zone", "logical_node")
+
+
+class Members(NamedTuple):
+    """A row for each member of each group, numbered as in `Groups`. The groups are the points', then the Hub Buses."""
+
+    group_count: int
+    group: Ints
+    member: Ints
+    weight: Floats  # NaN where it is the bus's load
+
+
+class Weighed(NamedTuple):
+    """The Settlement Points in one hour."""
+
+    groups: Groups
+    weights: csr_array  # points × nodes
+    energised: Bools
+    load_mw: Floats  # of each zone and bus
 
 
 class SettlementPoints:
-    """Points are numbered in the order hubs, zones, buses, Resource Nodes. A shared name means the last of them."""
+    """Points are numbered in the order of `GROUP_TYPES`, buses, Resource Nodes. A shared name means the last."""
 
     def __init__(self, case: Case, network: Network) -> None:
-        self._energised = network.grid.energised
-        self._node_count = len(network.grid.node_bus)
-        hubs, self._hub_buses = _groups(case.buses.hub)
-        zones, self._zone_buses = _groups(case.buses.zone)
-        by_type = {"hub": hubs, "zone": zones, "bus": network.buses, "resource_node": network.resources}
+        self._case, self._network, self._given = case, network, case.point_weights
+        self._columns = {kind: case.buses[kind].to_numpy(dtype=object) for kind in ("hub", "zone")}
+        by_type = {kind: self._names_of(kind) for kind in GROUP_TYPES}
+        self._groups = {kind: pd.Index(names, dtype=object) for kind, names in by_type.items()}
+        by_type |= {"bus": network.buses, "resource_node": network.resources}
         self.names = np.concatenate([np.asarray(names, dtype=object) for names in by_type.values()])
         self.types = np.repeat(np.array(list(by_type), dtype=object), [len(names) for names in by_type.values()])
-        self.first_node = len(hubs) + len(zones)
+        self.first_node = sum(map(len, self._groups.values()))
         self.resource_nodes = self.first_node + network.resource_nodes
-        groups = np.vstack([self._hub_buses, self._zone_buses])
-        self.energised = np.r_[(groups & self._energised).any(axis=1), network.node_energised]
+        self._in_columns = np.hstack([self._column_members(kind) for kind in self._columns])
 
     def __len__(self) -> int:
         return len(self.names)
@@ -34,34 +56,93 @@ class SettlementPoints:
         number = {name: point for point, name in enumerate(self.names.tolist())}
         return np.array([number[name] for name in names], dtype=np.intp)
 
-    def weights(self, load_mw: Floats) -> csr_array:
-        """Points × nodes. A zone weighs its energised buses by their positive load, and a hub weighs them equally.
+    def weighed(self, hour: int, network: Network, load_mw: Floats) -> Weighed:
+        """Each group is the weighted mean of its energised members, or their plain mean if they weigh nothing.
 
-        A zone with no load weighs them equally too. A hub with none energised is the mean of all hubs' buses
-        (Protocols 6.6.1.5), and failing that it, like such a zone, is the mean of its own.
+        A hub with none energised is the mean of all hubs' buses (Protocols 6.6.1.5). Failing that it, like any other
+        such group, is the mean of its own.
         """
-        all_hubs = self._hub_buses.any(axis=0) & self._energised
-        hubs = _first_weights(self._hub_buses & self._energised, all_hubs, self._hub_buses)
-        live = self._zone_buses & self._energised
-        groups = csr_array(np.vstack([hubs, _first_weights(live * load_mw.clip(min=0), live, self._zone_buses)]))
-        groups.resize(self.first_node, self._node_count)
-        return vstack([groups, eye_array(self._node_count, format="csr")], format="csr")
+        count, group, member, weight = self._members(hour)
+        node_count = len(network.node_energised)
+        alive = np.r_[np.zeros(count, dtype=bool), network.node_energised]
+        for _ in range(LEVELS):
+            alive[:count] = np.bincount(group, alive[member], count) > 0
+        member_mw = np.r_[np.zeros(count), load_mw, np.zeros(node_count - len(load_mw))]
+        weight = np.where(np.isnan(weight), member_mw[member].clip(min=0), weight) * alive[member]
+        for fallback in (alive[member], 1.0):
+            weight = np.where(np.bincount(group, weight, count)[group] > 0, weight, fallback)
+
+        hubs = len(self._groups["hub"])
+        dead_hubs = np.flatnonzero(~alive[:hubs])
+        of_a_hub = (group < hubs) | (group >= self.first_node)
+        hub_buses = np.unique(member[of_a_hub & (member >= count) & alive[member]]) if len(dead_hubs) else []
+        if len(hub_buses):
+            kept = ~np.isin(group, dead_hubs)
+            group = np.r_[group[kept], np.repeat(dead_hubs, len(hub_buses))]
+            member = np.r_[member[kept], np.tile(hub_buses, len(dead_hubs))]
+            weight = np.r_[weight[kept], np.ones(len(dead_hubs) * len(hub_buses))]
+
+        groups = Groups(count, node_count, group, member, weight / np.bincount(group, weight, count)[group])
+        weights = vstack([groups.weights[: self.first_node], eye_array(node_count, format="csr")], format="csr")
+        energised = np.r_[alive[: self.first_node], alive[count:]]
+        return Weighed(groups, weights, energised, np.r_[self._zone_load_mw(groups, member_mw), member_mw[count:]])
+
+    def _zone_load_mw(self, groups: Groups, member_mw: Floats) -> Floats:
+        """By group. A zone's load is that of the buses that name it, or if none does, of those that it weighs."""
+        named, bus = self._in_columns
+        in_column = np.bincount(named, member_mw[groups.count + bus], self.first_node)
+        weighed = np.bincount(groups.group, member_mw[groups.member], groups.count)[: self.first_node]
+        is_zone = self.types[: self.first_node] == "zone"
+        return np.where(np.bincount(named, minlength=self.first_node) > 0, in_column, weighed) * is_zone + 0.0
+
+    def _names_of(self, kind: str) -> list[str]:
+        """A logical node with a resource's name is that resource's own Resource Node."""
+        names = set(self._columns.get(kind, ()))
+        if len(self._given):
+            names |= set(self._given.settlement_point[self._given.type == kind])
+        return sorted(names - {""} - set(self._network.resources if names and kind == "logical_node" else ()))
+
+    def _group_numbers(self, kind: str, names: Iterable[str]) -> Ints:
+        """−1 for a name that is no group of this type."""
+        first = sum(len(self._groups[earlier]) for earlier in GROUP_TYPES[: GROUP_TYPES.index(kind)])
+        number = self._groups[kind].get_indexer(pd.Index(names, dtype=object))
+        return np.where(number < 0, -1, first + number)
+
+    def _column_members(self, kind: str) -> Ints:
+        """The groups and the buses that a column of `buses` pairs."""
+        group = self._group_numbers(kind, self._columns[kind])
+        return np.array([group[group >= 0], np.flatnonzero(group >= 0)])
+
+    def _members(self, hour: int) -> Members:
+        group, bus = self._in_columns
+        by_default = np.where(self.types[: self.first_node] == "zone", np.nan, 1.0)
+        if not len(self._given):
+            return Members(self.first_node, group, self.first_node + bus, by_default[group])
+        rows = point_rows(self._case, hour)
+        point = np.zeros(len(rows), dtype=np.intp)
+        for kind in GROUP_TYPES:
+            point[rows.type == kind] = self._group_numbers(kind, rows.settlement_point[rows.type == kind])
+        rows = rows.assign(point=point)[point >= 0].sort_values(["point", "hub_bus", "bus", "hub"])
+        point, in_hub_bus = rows.point.to_numpy(), (rows.hub_bus != "").to_numpy()
+        starts_hub_bus = in_hub_bus & ~rows.duplicated(["point", "hub_bus"]).to_numpy()
+        hub_bus = self.first_node + np.cumsum(starts_hub_bus) - 1
+        count = self.first_node + int(starts_hub_bus.sum())
+        hub = self._group_numbers("hub", rows.hub)
+        member = np.where(hub >= 0, hub, count + self._network.buses.get_indexer(rows.bus))
+        weight = np.where(rows.weight.isna(), by_default[point], rows.weight)
+        kept = ~np.isin(group, point)
+        return Members(
+            count,
+            np.r_[group[kept], np.where(in_hub_bus, hub_bus, point), point[starts_hub_bus]],
+            np.r_[count + bus[kept], member, hub_bus[starts_hub_bus]],
+            np.r_[by_default[group[kept]], weight, np.ones(starts_hub_bus.sum())],
+        )
 
 
-def reference_weights(load_mw: Floats, energised: np.ndarray) -> Floats:
-    """Periods × buses: the positive loads pro rata, or with no load, equal shares (Protocols 3.19.1(5))."""
-    return _first_weights(load_mw.clip(min=0), energised)
-
-
-def _groups(labels: pd.Series) -> tuple[list[str], np.ndarray]:
-    """The names in a column of buses, and which buses each has."""
-    of_bus = labels.to_numpy(dtype=object)
-    names = sorted(set(of_bus) - {""})
-    return names, pd.Index(names).get_indexer(of_bus) == np.arange(len(names))[:, None]
-
-
-def _first_weights(weights: np.ndarray, *fallbacks: np.ndarray) -> Floats:
-    """Each row scaled to sum to 1, taken from the first of the arrays in which it is not all zero."""
-    for fallback in fallbacks:
-        weights = np.where(weights.any(axis=1, keepdims=True), weights, fallback)
-    return weights / weights.sum(axis=1, keepdims=True)
+def reference_weights(load_mw: Floats, island: Ints) -> Floats:
+    """By bus, within each island: the positive loads pro rata, or with no load, equal shares (Protocols 3.19.1(5))."""
+    weights, live = np.zeros(len(island)), island >= 0
+    island, load_mw = island[live], load_mw[live].clip(min=0)
+    shares = np.where(np.bincount(island, load_mw)[island] > 0, load_mw, 1.0)
+    weights[live] = shares / np.bincount(island, shares)[island]
+    return weights

@@ -1,7 +1,7 @@
 """Network rows, added as screening finds them needed."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from sced.clearing.parts.limits import Caps
 from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.monitors import NOT_LISTED, Monitor, Monitors
 from sced.clearing.parts.overloads import Overloads
-from sced.clearing.parts.reuse import screen_of
+from sced.clearing.parts.reuse import screens_of
 from sced.clearing.solver.modelling import Constraint, Variable
 
 _FINE_CUTOFF = 1e-4
@@ -33,7 +33,8 @@ class Slack(NamedTuple):
 class Security:
     """The rows so far, by period and monitor.
 
-    With a `cutoff`, flows are exact at the injections `anchor_mw` (by node, besides the fixed ones).
+    With a `cutoff`, flows are exact at the injections `anchor_mw` (by node, besides the fixed ones). Each of the
+    `pickup_weights` is by node, or periods × nodes. `reweigh` is as in `Monitors`.
     """
 
     def __init__(
@@ -43,15 +44,19 @@ class Security:
         pickup_weights: Sequence[Floats],
         cutoff: float = 0.0,
         anchor_mw: Floats | None = None,
+        reweigh: bool = False,
     ) -> None:
-        contingencies, screen = screen_of(market.network, pickup_weights)
+        by_period = [np.broadcast_to(weights, market.fixed_mw.shape) for weights in pickup_weights]
+        screens = screens_of(market.networks, list(zip(*by_period, strict=True)))
+        self._reweigh = reweigh
         self._market, self._caps = market, caps
         self._anchor_mw = np.zeros(market.fixed_mw.shape[1]) if anchor_mw is None else anchor_mw
-        self.monitors = Monitors(market, contingencies, cutoff)
-        self._overloads = Overloads(market, self.monitors, screen, caps)
+        self.monitors = Monitors(market, [screen.contingencies for screen in screens], cutoff, reweigh)
+        self._overloads = Overloads(market, self.monitors, screens, caps)
         self.rows: list[dict[Monitor, Constraint]] = [{} for _ in market.periods]
         self.slacks: dict[tuple, Slack] = {}
         self._screened_mw = np.full(market.fixed_mw.T.shape, np.nan)
+        self._screened_group_mw: dict[int, Floats] = {}
         self.add((period, monitor) for period in market.periods for monitor in self.monitors.listed)
 
     def cap(self, monitor: Monitor) -> float:
@@ -59,12 +64,16 @@ class Security:
 
     def screen(self) -> int:
         """Add the row of each branch's costliest overload at the solution, where it is missing. Returns how many."""
-        injections = self._market.balanced_mw()
-        moved = np.flatnonzero(~(abs(injections - self._screened_mw) <= TIE_MW).all(axis=0)).tolist()
+        injections, group_mw = self._market.balanced_mw(), self._group_mw(self._market.solver.values)
+        still = (abs(injections - self._screened_mw) <= TIE_MW).all(axis=0)
+        for period, mw in group_mw.items():  # a zone's MW can move to its own buses, and flows change all the same
+            still[period] &= (abs(mw - self._screened_group_mw.get(period, 0.0)) <= TIE_MW).all()
+        moved = np.flatnonzero(~still).tolist()
         if not moved:
             return 0
         self._screened_mw[:, moved] = injections[:, moved]
-        return self.add((moved[number], monitor) for number, monitor in self._overloads.costliest(injections[:, moved]))
+        self._screened_group_mw |= {period: group_mw[period] for period in moved if period in group_mw}
+        return self.add(self._overloads.costliest(moved, injections, group_mw))
 
     def screen_ahead(self) -> int:
         """Screen a little way along the solver's heading, where rows that tie at the solution come apart."""
@@ -73,16 +82,24 @@ class Security:
         ahead = [market.balanced(period, _STEP * heading) for period, heading in enumerate(headings)]
         if not np.any(ahead) or not any(self.rows):
             return 0
-        return self.add(self._overloads.costliest(market.balanced_mw() + np.transpose(ahead)))
+        group_mw = self._group_mw(lambda its: market.solver.values(its) + _STEP * market.solver.heading(its))
+        return self.add(self._overloads.costliest(market.periods, market.balanced_mw() + np.transpose(ahead), group_mw))
+
+    def _group_mw(self, values: Callable[[list[Variable]], Floats]) -> dict[int, Floats]:
+        """For each period with bids at groups that may be weighed again: the MW at each."""
+        market = self._market
+        periods = [period for period in market.periods if self._reweigh and market.at_groups[period].nnz]
+        return {period: market.at_groups[period] @ values(market.injections[period].variables) for period in periods}
 
     def add(self, wanted: Iterable[tuple[int, Monitor]]) -> int:
         """Add these rows, by period and monitor, but those that are there or limit nothing. Returns how many."""
         new: dict[int, dict[Monitor, None]] = {}
         for period, monitor in wanted:
             replaced = monitor.listed == NOT_LISTED and monitor[:3] in self._overloads.replaced
-            if monitor not in self.rows[period] and not replaced and math.isfinite(self.monitors.limit_mw(monitor)):
+            limited = math.isfinite(self.monitors.limit_mw(monitor, period))
+            if limited and not replaced and monitor not in self.rows[period]:
                 new.setdefault(period, {})[monitor] = None
-        self.monitors.find([monitor for monitors in new.values() for monitor in monitors])
+        self.monitors.find((period, monitor) for period, monitors in new.items() for monitor in monitors)
         for period, monitors in new.items():
             self._add_flow_limits(period, list(monitors))
         return sum(map(len, new.values()))
@@ -105,8 +122,8 @@ class Security:
         kept = self.monitors.kept(factors)
         return kept, constants + factors @ (self._market.fixed_mw[period] + self._anchor_mw) - kept @ self._anchor_mw
 
-    def limits_mw(self, monitors: Sequence[Monitor]) -> Floats:
-        return np.array([self.monitors.limit_mw(monitor) for monitor in monitors])
+    def limits_mw(self, monitors: Sequence[Monitor], period: int) -> Floats:
+        return np.array([self.monitors.limit_mw(monitor, period) for monitor in monitors])
 
     def flows_mw(self, monitors: Sequence[Monitor], period: int) -> tuple[Floats, Floats]:
         """Each monitor's modelled flow at the solution, and its true flow."""
@@ -120,7 +137,10 @@ class Security:
         """flows = coefficients @ variables + constants"""
         variables, at_nodes = self._market.injections[period]
         factors, constants = self.modelled_flow(monitors, period)
-        return variables, factors @ at_nodes, constants
+        coefficients = factors @ at_nodes
+        if self._reweigh and self._market.at_groups[period].nnz:
+            coefficients += self.monitors.reweighing(monitors, period, factors) @ self._market.at_groups[period]
+        return variables, coefficients, constants
 
     def _add_flow_limits(self, period: int, monitors: list[Monitor]) -> None:
         """flow − slack × (the slack's cap / the row's cap) ≤ limit"""
@@ -132,7 +152,7 @@ class Security:
         column = {key: number for number, key in enumerate(used)}
         relieved = one_hot([column[id(slack.variable)] for slack in slacks], len(used), relief)
         matrix = hstack([csr_array(coefficients), -relieved], format="csr")
-        room = self.limits_mw(monitors) - constants
+        room = self.limits_mw(monitors, period) - constants
         rows = self._market.model.rows("flow_limit", matrix, [*variables, *used.values()], room)
         self.rows[period].update(zip(monitors, rows, strict=True))
 

@@ -21,35 +21,50 @@ class Prices:
     shadow_prices: list[dict[Monitor, float]]  # those above zero
     lmp: Floats  # × Settlement Points
     mcpc: dict[tuple[int, str], float]
+    island_lambda: list[Floats]  # by island; the first is System Lambda
+    energy: Floats  # × Settlement Points: the lambda of each one's island
 
 
 def read_prices(problem: Problem) -> Prices:
-    """LMP = System Lambda − Σ shift factor × shadow price (Attachment P 3.1)"""
-    market, solver = problem.market, problem.market.solver
-    system_lambda = solver.duals(problem.balance.rows) + 0.0 if problem.balance.rows else np.zeros(len(market.hours))
-    shadow_prices, lmp = [], []
+    """LMP = its island's lambda − Σ shift factor × shadow price (Attachment P 3.1)"""
+    market, solver, balance = problem.market, problem.market.solver, problem.balance
+    island_lambda = [np.zeros(network.grid.island_count) for network in market.networks]
+    for (period, island), dual in zip(balance.places, solver.duals(balance.rows) if balance.rows else (), strict=True):
+        island_lambda[period][island] = dual + 0.0
+    shadow_prices, lmp, energy = [], [], []
     for period, rows in enumerate(problem.security.rows):
         duals = zip(rows, (-solver.duals(rows.values())).tolist(), strict=True)
-        priced = {monitor: price for monitor, price in sorted(duals) if price > _NOISE}
-        congestion = np.array(list(priced.values())) @ pricing_shift_factors(problem, list(priced), period)
-        shadow_prices.append(priced)
-        lmp.append(settlement_point_prices(market, period, system_lambda[period] - congestion, system_lambda[period]))
+        shadow_prices.append({monitor: price for monitor, price in sorted(duals) if price > _NOISE})
+        lmp.append(lmps(problem, period, island_lambda[period], shadow_prices[period]))
+        above_system = market.networks[period].grid.in_island @ (island_lambda[period] - island_lambda[period][0])
+        energy.append(island_lambda[period][0] + market.point_weights[period] @ above_system)
     requirements = problem.reserves.requirements
     mcpc = dict(zip(requirements, (solver.duals(requirements.values()) + 0.0).tolist(), strict=True))
-    return Prices(system_lambda, shadow_prices, np.array(lmp), mcpc)
+    system_lambda = np.array([lambdas[0] for lambdas in island_lambda])
+    return Prices(system_lambda, shadow_prices, np.array(lmp), mcpc, island_lambda, np.array(energy))
+
+
+def lmps(problem: Problem, period: int, island_lambda: Floats, shadow_prices: dict[Monitor, float]) -> Floats:
+    """The price of every Settlement Point."""
+    market, priced, shadow = problem.market, list(shadow_prices), np.array(list(shadow_prices.values()))
+    factors, groups = pricing_shift_factors(problem, priced, period), market.points.first_node
+    at_nodes = market.networks[period].grid.in_island @ island_lambda - shadow @ factors
+    lmp = settlement_point_prices(market, period, at_nodes, island_lambda[0])
+    lmp[:groups] -= shadow @ problem.security.monitors.reweighing(priced, period, factors)[:, :groups]
+    return lmp
 
 
 def pricing_shift_factors(problem: Problem, monitors: list[Monitor], period: int) -> Floats:
     """Monitors × nodes: the model's own shift factors, pickup included, unless the rules switch that off."""
     factors = problem.security.modelled_flow(monitors, period)[0]
     if problem.market.rules["pickup"] == "none":
-        factors[problem.security.monitors.disconnected(monitors)] = 0.0
+        factors[problem.security.monitors.disconnected(monitors, period)] = 0.0
     return factors
 
 
 def settlement_point_prices(market: Clearing, period: int, node_lmp: Floats, system_lambda: float) -> Floats:
     """The price of every Settlement Point, from those of the energised nodes."""
-    network = market.network
+    network = market.networks[period]
     if not network.grid.energised.all():
         by_bus = _de_energised_prices(market.case.buses, node_lmp[: len(network.buses)], network.grid.energised)
         node_lmp = np.where(
@@ -62,4 +77,5 @@ def _de_energised_prices(buses: pd.DataFrame, lmp: Floats, energised: np.ndarray
     """The assigned price, else the mean of the station's buses at that voltage, else of all its buses (4.5.1(8))."""
     in_station = pd.Series(lmp).where(energised & (buses.station != ""))
     same_voltage = in_station.groupby([buses.station, buses.kv], dropna=False).transform("mean")
-    return buses.assigned_lmp.fillna(same_voltage).fillna(in_station.groupby(buses.station).transform("mean"))
+    fallback = buses.assigned_lmp.fillna(same_voltage).fillna(in_station.groupby(buses.station).transform("mean"))
+    return fallback.mask(energised, lmp)

@@ -20,6 +20,8 @@ def market_tables(problem: Problem, prices: Prices) -> dict[str, pd.DataFrame]:
         "flows": _flows(problem),
         "pickup": _pickup(problem, prices),
     }
+    if len(problem.balance.rows) > len(problem.market.hours):
+        tables["islands"] = _islands(problem, prices)
     return tables | (
         _reserves(problem, prices) if problem.reserves.requirements or len(problem.market.case.as_offers) else {}
     )
@@ -38,9 +40,9 @@ def shift_factor_table(problem: Problem, prices: Prices) -> pd.DataFrame:
     rows = [(period, monitor) for period, priced in enumerate(prices.shadow_prices) for monitor in priced]
     factors, pickup = [], []
     for period, priced in enumerate(prices.shadow_prices):
-        weights = market.point_weights[period]
-        factors.append((weights @ pricing_shift_factors(problem, list(priced), period).T).T.ravel())
-        pickup.append((weights @ monitors.disconnected(list(priced)).T).T.ravel() > 1 - 1e-9)
+        shown = list(priced)
+        factors.append(monitors.at_points(shown, period, pricing_shift_factors(problem, shown, period)).ravel())
+        pickup.append((market.point_weights[period] @ monitors.disconnected(shown, period).T).T.ravel() > 1 - 1e-9)
     labels = pd.DataFrame([monitors.label(monitor) for _, monitor in rows], columns=_LABEL, dtype="str")
     labels.insert(0, "hour", np.array([market.hours[period] for period, _ in rows], dtype=int))
     points = pd.DataFrame({"settlement_point": market.points.names, "type": market.points.types}, dtype="str")
@@ -53,31 +55,44 @@ def shift_factor_table(problem: Problem, prices: Prices) -> pd.DataFrame:
 
 
 def _system(problem: Problem, prices: Prices) -> pd.DataFrame:
-    market, balance = problem.market, problem.balance
-    none = np.zeros(len(market.hours))
-    return pd.DataFrame({
-        "hour": market.hours,
-        "system_lambda": prices.system_lambda,
-        "load_mw": market.load_mw.sum(axis=1),
-        "under_generation_mw": [market.solver.values(blocks).sum() + 0.0 for blocks in balance.under] or none,
-        "over_generation_mw": market.solver.values(balance.over) + 0.0 if balance.over else none,
-    })  # fmt: skip
+    """Its MW are those of all islands together."""
+    market, periods = problem.market, [period for period, _ in problem.balance.places]
+    imbalance = {name: np.bincount(periods, mw, len(market.hours)) + 0.0 for name, mw in _imbalance(problem).items()}
+    columns = {"hour": market.hours, "system_lambda": prices.system_lambda, "load_mw": market.load_mw.sum(axis=1)}
+    return pd.DataFrame(columns | imbalance)
+
+
+def _imbalance(problem: Problem) -> dict[str, list[float]]:
+    """For each place of the balance."""
+    values, balance = problem.market.solver.values, problem.balance
+    return {
+        "under_generation_mw": [values(blocks).sum() + 0.0 for blocks in balance.under],
+        "over_generation_mw": [values([surplus])[0] + 0.0 for surplus in balance.over],
+    }
+
+
+def _islands(problem: Problem, prices: Prices) -> pd.DataFrame:
+    """Each energised island under the name of its first bus, the largest first."""
+    market, rows = problem.market, []
+    for period, island in problem.balance.places:
+        inside, price = market.networks[period].grid.island == island, prices.island_lambda[period][island]
+        name, load_mw = market.network.buses[inside.argmax()], market.load_mw[period] @ inside
+        rows.append((market.hours[period], name, inside.sum(), price, load_mw))
+    table = typed_table(rows, {"hour": int, "island": "str", "buses": int, "island_lambda": float, "load_mw": float})
+    return table.assign(**_imbalance(problem)).sort_values("hour", kind="stable", ignore_index=True)
 
 
 def _prices(problem: Problem, prices: Prices) -> pd.DataFrame:
     market, points = problem.market, problem.market.points
-    energy = prices.system_lambda[:, None]
-    load_mw = np.zeros(prices.lmp.shape)
-    load_mw[:, points.types == "bus"] = market.load_mw
     return by_hour(
         market.hours,
         settlement_point=points.names,
         type=points.types,
         lmp=prices.lmp,
-        energy=energy,
-        congestion=prices.lmp - energy,
-        load_mw=load_mw,
-        energised=points.energised,
+        energy=prices.energy,
+        congestion=prices.lmp - prices.energy,
+        load_mw=np.array([weighed.load_mw for weighed in market.weighed]),
+        energised=market.energised,
     )
 
 
@@ -89,7 +104,7 @@ def _shadow_prices(problem: Problem, prices: Prices) -> pd.DataFrame:
         shown = [
             m for m in sorted(security.rows[period]) if m in priced or m.listed != NOT_LISTED or not security.cap(m)
         ]
-        flows = zip(shown, security.limits_mw(shown), *security.flows_mw(shown, period), strict=True)
+        flows = zip(shown, security.limits_mw(shown, period), *security.flows_mw(shown, period), strict=True)
         for monitor, limit, flow, true_flow in sorted(flows, key=lambda row: -round(priced.get(row[0], 0.0), 6)):
             listed = monitor.listed != NOT_LISTED
             violation = flow - limit if flow - limit > REACH_MW / 10 else 0.0
@@ -111,22 +126,30 @@ def typed_table(rows: list[tuple], types: dict[str, object]) -> pd.DataFrame:
 
 
 def _flows(problem: Problem) -> pd.DataFrame:
-    market, network = problem.market, problem.market.network
-    flows = network.flow.flows_mw(network.flow.state(market.balanced_mw())).T * network.grid.live + 0.0
-    limits = np.where(np.isinf(network.normal_mw), np.nan, network.normal_mw)
-    return by_hour(market.hours, branch=network.branches, flow_mw=flows, limit_mw=limits)
+    market, flows = problem.market, []
+    for network, mw in zip(market.networks, market.balanced_mw().T, strict=True):
+        flows.append(network.flow.flows_mw(network.flow.state(mw[:, None]))[:, 0] * network.grid.live + 0.0)
+    limits = np.array([network.normal_mw for network in market.networks])
+    limits[np.isinf(limits)] = np.nan
+    return by_hour(market.hours, branch=market.network.branches, flow_mw=np.array(flows), limit_mw=limits)
 
 
 def _pickup(problem: Problem, prices: Prices) -> pd.DataFrame:
-    """Who picks up what each priced contingency disconnects. No rows for one whose surviving buses share it."""
-    network, pickup = problem.market.network, problem.security.monitors.contingencies.pickup
-    outages = {monitor.outage for priced in prices.shadow_prices for monitor in priced}
+    """Who picks up what each priced contingency disconnects. No rows for one whose surviving buses share it.
+
+    It has an `hour` only if the hours differ in their network or in who can pick up.
+    """
+    market, network, by_period = problem.market, problem.market.network, problem.security.monitors.contingencies
+    priced, hourly = [{monitor.outage for monitor in its} for its in prices.shadow_prices], len(set(by_period)) > 1
     rows = []
-    for outage in sorted(outages.intersection(pickup.outage.tolist())):
-        shares = pickup.shares(outage)[network.resource_nodes]
-        name = network.contingencies[outage]
-        rows += [(name, *row) for row in zip(network.resources[shares > 0], shares[shares > 0], strict=True)]
-    return typed_table(rows, {"contingency": "str", "resource": "str", "share": float})
+    for period, outages in enumerate(priced if hourly else [set().union(*priced)]):
+        pickup = by_period[period].pickup
+        for outage in sorted(outages.intersection(pickup.outage.tolist())):
+            shares = pickup.shares(outage)[network.resource_nodes]
+            head = market.hours[period], network.contingencies[outage]
+            rows += [(*head, *row) for row in zip(network.resources[shares > 0], shares[shares > 0], strict=True)]
+    table = typed_table(rows, {"hour": int, "contingency": "str", "resource": "str", "share": float})
+    return table if hourly else table.drop(columns="hour")
 
 
 def _reserves(problem: Problem, prices: Prices) -> dict[str, pd.DataFrame]:

@@ -36,7 +36,9 @@ def fleet(grid: Grid) -> list[Unit]:
     (lsl,), (hsl,) = hourly.limits_mw(case, grid.hours)
     statuses = real_time_statuses(case, grid.hours[0])
     for i, row in enumerate(case.resources.assign(output_mw=statuses.output_mw).itertuples()):
-        status = statuses.status[i] if grid.energised[grid.resource_nodes][i] and not statuses.displaced[i] else "out"
+        status = (
+            statuses.status[i] if grid.energised[0, grid.resource_nodes][i] and not statuses.displaced[i] else "out"
+        )
         quick_start = status == "off" and statuses.quick_start[i]
         unit = Unit(row, status, quick_start, min(lsl[i], 0) if quick_start else lsl[i], hsl[i])
         if unit.running:

@@ -3,11 +3,14 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.case import derive
 from cases.derived.operator_actions import with_operator_actions
 from cases.derived.ruc_offers import with_ruc_offers
 from cases.derived.statuses import real_time_statuses
+from cases.hourly_network import network_in_hour
 from cases.loading import CaseSource, as_case
 from cases.rules import Rules
 from sced.clearing.results.reported import Reported
@@ -19,13 +22,16 @@ from sced.verification.real_time.offers import first_step_curves, mitigated_curv
 from sced.verification.real_time.price_adder import check_price_adders
 from sced.verification.shared.balance import check_balance
 from sced.verification.shared.choices import Choices
+from sced.verification.shared.contingencies import Contingencies
 from sced.verification.shared.corrections import name_corrections
 from sced.verification.shared.curves import Curve
-from sced.verification.shared.grid import Contingencies, Grid
+from sced.verification.shared.dc_lines import check_dc_lines
+from sced.verification.shared.grid import Grid
+from sced.verification.shared.points import Points
 from sced.verification.shared.prefixed import Prefixed
-from sced.verification.shared.prices import Points, check_dispatch_prices, check_prices, check_shift_factors
+from sced.verification.shared.prices import check_dispatch_prices, check_prices, check_shift_factors
 from sced.verification.shared.proof import DOLLARS, Floats, Proof
-from sced.verification.shared.remedial import check_schemes_fire, with_reported_schemes
+from sced.verification.shared.remedial import check_schemes_fire, reported_schemes
 from sced.verification.shared.reserves import Reserves
 from sced.verification.shared.rows import by_hour
 from sced.verification.shared.security import Security
@@ -43,7 +49,7 @@ def verify(case: CaseSource, result: Any, hour: int | None = None) -> Proof:
 def _prove(case: Case, reported: Reported, hour: int | None) -> Proof:
     proof = Proof()
     hour = _hour(case, reported.summary.get("hour") if hour is None else hour)
-    case = with_ruc_offers(case, hour)
+    case = with_ruc_offers(network_in_hour(case, hour), hour)
     proof = _prove_run(case, reported, hour)
     if case.rules["price_adder.enabled"] and proof.ok:
         check_price_adders(proof, reported, case, hour, _prove_run)
@@ -52,7 +58,8 @@ def _prove(case: Case, reported: Reported, hour: int | None) -> Proof:
 
 def _prove_run(case: Case, reported: Reported, hour: int) -> Proof:
     proof = Proof([str(fault) for fault in real_time_statuses(case, hour).faults])
-    cleared = with_operator_actions(with_reported_schemes(proof, reported, case))
+    schemes = reported_schemes(proof, reported, case)
+    cleared = with_operator_actions(case if schemes is None else _with_schemes(case, schemes))
     grid = Grid(with_reserve_market(proof, reported, cleared, hour), [hour])
     units = fleet(grid)
     curves = first_step_curves(proof, reported, case, hour, units)
@@ -62,11 +69,17 @@ def _prove_run(case: Case, reported: Reported, hour: int) -> Proof:
             return proof
         curves = mitigated_curves(proof, reported, case, units, curves, reference_lmp)
     lmp = _check_step(proof, reported, grid, units, curves, ScedLimits(proof, reported, grid))
-    if lmp is not None and len(case.remedial_actions) and len(case.branches):
-        injection_mw = grid.injection_mw(_dispatch(proof, reported, grid)["mw"])
-        check_schemes_fire(proof, reported, _contingencies(Grid(case, [hour]), units), injection_mw)
+    if lmp is not None and schemes is not None:
+        before, mw = Grid(case, [hour]), _dispatch(proof, reported, grid)["mw"]
+        check_schemes_fire(proof, schemes, _security(before, units, ScedLimits(Proof(), reported, before), mw))
     proof.checked = list(dict.fromkeys(proof.checked))
     return proof
+
+
+def _with_schemes(case: Case, schemes: pd.DataFrame) -> Case:
+    """The case in which these rows of remedial_actions.csv happen with their contingencies."""
+    actions = schemes[["contingency", "type", "element", "run_back_mw"]]
+    return derive(case, contingencies=pd.concat([case.contingencies, actions], ignore_index=True))
 
 
 def _hour(case: Case, hour: Any) -> int:
@@ -117,15 +130,17 @@ def _check_step(
     if len(proof.faults) > known:
         return None
     security = _security(grid, units, limits, dispatch["mw"])
-    system_lambda, _, imbalance = check_balance(proof, reported, grid.hours, security.injection_mw, _penalty(rules))
+    balance = check_balance(proof, reported, grid, security.injection_mw, _penalty(rules))
     congestion = check_network(proof, reported, security)
-    prices = check_prices(proof, reported, points, system_lambda, congestion.rows)
+    prices = check_prices(proof, reported, points, balance.node_lambda, congestion.rows)
     check_dispatch_prices(proof, grid, dispatch["lmp"], prices)
-    check_capped_prices(proof, reported, points, prices, system_lambda[0])
+    check_capped_prices(proof, reported, points, prices, balance)
     if reported.has("shift_factors"):
         check_shift_factors(proof, reported, points, congestion.rows)
+    dc_mw = check_dc_lines(proof, grid, dispatch["mw"], prices.marginal[:, grid.resource_nodes])
+    dispatch["mw"] = dispatch["mw"] - dc_mw
     cost = _check_awards(proof, reported, grid, units, curves, dispatch, prices.marginal[0, grid.resource_nodes])
-    proof.equal("the objective", reported.number("objective"), cost + imbalance + congestion.penalties, DOLLARS)
+    proof.equal("the objective", reported.number("objective"), cost + balance.cost + congestion.penalties, DOLLARS)
     proof.checked.append("the objective")
     return prices.lmp[0, grid.resource_nodes]
 

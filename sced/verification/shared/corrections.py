@@ -12,6 +12,8 @@ from cases import Case
 from cases.hourly import limits_mw
 from cases.schema import ALL_HOURS
 from sced.clearing.results.reported import Reported
+from sced.verification.shared.contingencies import Contingencies
+from sced.verification.shared.grid import Grid
 from sced.verification.shared.proof import Proof
 
 
@@ -53,7 +55,52 @@ def _has_limit_outrunning_ramp(case: Case, reported: Reported) -> bool:
     return bool((spread_mw > 60 * np.fmin(down_mw, up_mw)).any())
 
 
+def _grid(case: Case, reported: Reported) -> Grid:
+    is_a_day = reported.summary["market"] == "dam"
+    return Grid(case, range(1, case.hours + 1) if is_a_day else [reported.summary.get("hour") or ALL_HOURS])
+
+
+def _has_islands(case: Case, reported: Reported) -> bool:
+    return any(topology.islands > 1 for topology in _grid(case, reported).topologies)
+
+
+def _cuts_off_part_of_a_zone(case: Case, reported: Reported) -> bool:
+    contingencies = Contingencies(_grid(case, reported), np.ones(len(case.resources), dtype=bool))
+    members = np.flatnonzero((case.buses.zone != "") | (case.buses.hub != ""))
+    return any(state.lost[members].any() for name in contingencies.names for state in contingencies.states(name))
+
+
 CORRECTIONS = (
+    Correction(
+        "Islands",
+        ("sced", "dam", "crr"),
+        "each island with load and a resource clears on its own balance",
+        _has_islands,
+    ),
+    Correction(
+        "DC lines",
+        ("sced", "dam", "crr"),
+        "a DC line is one element, which is dispatched between its limits and carries nothing with a dead end",
+        lambda case, _: len(case.dc_lines) > 0,
+    ),
+    Correction(
+        "Hourly network",
+        ("sced", "dam"),
+        "each hour has its own outages, ratings and limits",
+        lambda case, _: len(case.outages) + len(case.hourly_branches) + len(case.hourly_constraints) > 0,
+    ),
+    Correction(
+        "Hourly schemes",
+        ("dam",),
+        "a Remedial Action Scheme acts only in the hours in which it fires",
+        lambda case, _: len(case.remedial_actions) > 0,
+    ),
+    Correction(
+        "Cut-off zones",
+        ("dam", "crr"),
+        "a zone or hub drops the buses that a contingency cuts off (Protocols 4.6.1.2, 3.5.2)",
+        _cuts_off_part_of_a_zone,
+    ),
     Correction(
         "Quick starts",
         ("sced",),

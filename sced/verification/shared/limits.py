@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from cases import hourly_network
 from cases.schema import BASE_CASE, DIRECTIONS
 from sced.verification.shared.grid import Grid
 from sced.verification.shared.proof import Floats
@@ -33,7 +34,7 @@ class Constraint:
     name: str
     contingency: str
     direction: str
-    limit_mw: float
+    limits_mw: Floats  # by period; infinite where it has none
     cap: float
     branches: dict[int, float] = field(default_factory=dict)
     buses: dict[int, float] = field(default_factory=dict)
@@ -55,10 +56,8 @@ class Limits:
     """Ratings and caps by contingency, and the `listed` constraints by name."""
 
     def __init__(self, grid: Grid, caps: Caps) -> None:
-        branches = grid.case.branches
         self._grid, self._caps = grid, caps
-        self._normal = np.where(branches.normal_mw > 0, branches.normal_mw, np.inf)
-        self._emergency = np.where(branches.emergency_mw > 0, branches.emergency_mw, self._normal)
+        self._normal, self._emergency = hourly_network.ratings_mw(grid.case, grid.hours)
         self._overrides: dict[str, list[tuple[int | slice, int, float]]] = defaultdict(list)
         for row in grid.case.caps.sort_values("direction").itertuples() if caps.overrides else ():
             sides = DIRECTIONS.index(row.direction) if row.direction else slice(None)
@@ -71,10 +70,10 @@ class Limits:
                 self._replaced[listed.contingency].append(place)
 
     def screened_mw(self, contingency: str) -> Floats:
-        """Directions × branches: the limit, or infinity if unmonitored or a listed constraint stands in its place."""
-        limits = np.tile(self._ratings(contingency), (2, 1))
-        for place in self._replaced.get(contingency, ()):
-            limits[place] = np.inf
+        """Hours × directions × branches: the limit, or infinity if unmonitored or a listed constraint stands in."""
+        limits = self._ratings(contingency)[:, None].repeat(len(DIRECTIONS), axis=1)
+        for side, branch in self._replaced.get(contingency, ()):
+            limits[:, side, branch] = np.inf
         return limits
 
     def screened_caps(self, contingency: str) -> Floats:
@@ -88,10 +87,10 @@ class Limits:
         if branch not in self._grid.branches or direction not in DIRECTIONS:
             return None
         place = DIRECTIONS.index(direction), self._grid.branches.get_loc(branch)
-        limit, cap = self.screened_mw(contingency)[place], self.screened_caps(contingency)[place]
+        limit, cap = self.screened_mw(contingency)[:, *place], self.screened_caps(contingency)[place]
         return (
             Constraint(branch, contingency, direction, limit, cap, {place[1]: 1.0}, {}, branch)
-            if limit < np.inf
+            if np.isfinite(limit).any()
             else None
         )
 
@@ -105,16 +104,17 @@ class Limits:
         grid, listed = self._grid, {}
         weights = _terms(grid.case.interfaces, grid.branches, "branch", "weight")
         given = _terms(grid.case.shift_factors, grid.buses, "bus", "shift_factor")
-        for row in grid.case.constraints.itertuples():
+        own_mw = hourly_network.constraint_limits_mw(grid.case, grid.hours).T
+        for row, limits_mw in zip(grid.case.constraints.itertuples(), own_mw, strict=True):
             name, contingency, limit, cap = row.constraint, row.contingency or BASE_CASE, np.inf, self._caps.generic
             if row.branch:
                 branch = grid.branches.get_loc(row.branch)
                 weights[name] = {branch: 1.0}
-                limit, cap = self._ratings(contingency)[branch], self._class_caps(contingency)[branch]
-            limit = limit if np.isnan(row.limit_mw) else row.limit_mw
+                limit, cap = self._ratings(contingency)[:, branch], self._class_caps(contingency)[branch]
+            limits_mw = np.where(np.isnan(limits_mw), limit, limits_mw)
             cap = row.cap if self._caps.overrides and not np.isnan(row.cap) else cap
             terms = weights[name], given[name]
-            listed[name] = Constraint(name, contingency, row.direction, limit, cap, *terms, row.branch, listed=True)
+            listed[name] = Constraint(name, contingency, row.direction, limits_mw, cap, *terms, row.branch, listed=True)
         return listed
 
 

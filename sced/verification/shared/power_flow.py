@@ -64,7 +64,7 @@ class Wiring:
 
 
 class PowerFlow:
-    """The island of `live` buses, with the `closed` branches. Injections must sum to zero and be zero outside it.
+    """The islands of `live` buses, with the `closed` branches. Injections must sum to zero in each, and be 0 outside.
 
     The factors of `base` are tried first, and their answer is kept only if it meets this topology's own equations.
     """
@@ -114,7 +114,7 @@ class PowerFlow:
     def _factors(self) -> SuperLU:
         wiring = self.wiring
         grounded = np.r_[~self.live, np.zeros(len(wiring.tie_buses))]
-        grounded[self.live.argmax()] = 1
+        grounded[np.unique(wiring.islands(self.carrying), return_index=True)[1]] = 1
         tie_groups = wiring.islands(self.carrying & wiring.ties)[wiring.tie_buses]
         grounded[wiring.buses + np.unique(tie_groups, return_index=True)[1]] = 1
         try:

@@ -1,55 +1,19 @@
-"""The Settlement Points of a case, and the price that the LMP formula gives each."""
+"""The price that the LMP formula gives each Settlement Point."""
 
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from sced.clearing.results.reported import Reported
-from sced.verification.shared.grid import Grid, shares
+from sced.verification.shared.grid import Grid
+from sced.verification.shared.points import Points
 from sced.verification.shared.proof import PRICE, ROUNDING, Floats, Proof, in_hour
 from sced.verification.shared.rows import by_hour
 from sced.verification.shared.shadow_prices import Row
 
 _SHIFT_FACTOR = 1e-7
-
-
-class Points:
-    """Each Settlement Point as (type, name): the nodes, then zones and hubs. `weights` is points × nodes, by period."""
-
-    def __init__(self, grid: Grid) -> None:
-        buses, live = grid.case.buses, grid.base.live
-        self.grid = grid
-        self.names = [("bus", name) for name in grid.buses] + [("resource_node", name) for name in grid.resources]
-        groups, energised, live_hubs = [], [], np.flatnonzero(live & (buses.hub != ""))
-        for kind, weight in (("zone", np.maximum(grid.load_mw, 0)), ("hub", np.zeros_like(grid.load_mw))):
-            for name, members in buses[buses[kind] != ""].groupby(kind).groups.items():
-                members = buses.index.get_indexer(members)
-                energised.append(live[members].any())
-                if kind == "hub" and not energised[-1] and len(live_hubs):  # Protocols 6.6.1.5
-                    members = live_hubs
-                groups.append((members, shares(weight[:, members], live[members] | ~live[members].any())))
-                self.names.append((kind, name))
-        self.energised = np.r_[grid.energised, energised].astype(bool)
-        point = np.r_[
-            np.arange(grid.nodes), np.repeat(grid.nodes + np.arange(len(groups)), [len(m) for m, _ in groups])
-        ]
-        node = np.concatenate([np.arange(grid.nodes), *(members for members, _ in groups)])
-        values = np.hstack([np.ones((len(grid.hours), grid.nodes)), *(weight for _, weight in groups)])
-        self.weights = [sparse.csr_array((row, (point.astype(int), node))) for row in values]
-        meanings = ("hub", "zone", "bus", "resource_node")  # a name that several share means the last of them
-        self.place = {name: i for kind in meanings for i, (its, name) in enumerate(self.names) if its == kind}
-
-    def describe(self, what: str, period: int, point: int) -> str:
-        return f"{what} {' '.join(self.names[point])}{in_hour(self.grid.hours, period)}"
-
-    def from_nodes(self, values: Floats) -> Floats:
-        return np.array([weights @ row for weights, row in zip(self.weights, values, strict=True)])
-
-    def to_nodes(self, injection_mw: Floats) -> Floats:
-        return np.array([row @ weights for weights, row in zip(self.weights, injection_mw, strict=True)])
 
 
 @dataclass(frozen=True)
@@ -61,15 +25,17 @@ class Prices:
     tolerance: float
 
 
-def check_prices(proof: Proof, reported: Reported, points: Points, system_lambda: Floats, rows: list[Row]) -> Prices:
-    """LMP = lambda − Σ shift factor × shadow price, in prices.csv."""
-    grid, energy = points.grid, system_lambda[:, None]
-    at_nodes = np.tile(energy, (2, 1, grid.nodes))
+def check_prices(proof: Proof, reported: Reported, points: Points, node_lambda: Floats, rows: list[Row]) -> Prices:
+    """LMP = lambda − Σ shift factor × shadow price, in prices.csv. `node_lambda` is hours × nodes."""
+    grid, energy = points.grid, points.from_nodes(node_lambda)
+    at_nodes, reweighing = np.array([node_lambda, node_lambda]), np.zeros((2, *energy.shape))
     for row in rows:
-        at_nodes[:, row.period] -= row.reported.shadow_price * np.array(
-            [factors_in_prices(grid, row), row.loading.shift_factors]
+        congestion = -row.reported.shadow_price * np.array([factors_in_prices(grid, row), row.loading.shift_factors])
+        at_nodes[:, row.period] += congestion
+        reweighing[:, row.period, grid.nodes :] += (
+            congestion @ points.reweighing(row.period, row.loading.disconnected).T
         )
-    lmp, marginal = (points.from_nodes(_with_de_energised(grid, its, system_lambda)) for its in at_nodes)
+    lmp, marginal = [points.from_nodes(_with_de_energised(grid, its)) for its in at_nodes] + reweighing
     tolerance = PRICE + ROUNDING * max((abs(row.reported.shadow_price) for row in rows), default=0)
     table = reported.table("prices", "settlement_point type", "lmp energy congestion")
     found = by_hour(proof, "prices", table, grid.hours, ("type", "settlement_point"), points.names)
@@ -97,7 +63,7 @@ def check_shift_factors(proof: Proof, reported: Reported, points: Points, rows: 
         if len(its) or row.reported.shadow_price > PRICE:
             found = by_hour(proof, "shift_factors", its, grid.hours, ("type", "settlement_point"), points.names, False)
             factors, pickup = found["shift_factor"], found["pickup"][:, : grid.nodes]
-            expected = points.weights[0] @ factors_in_prices(grid, row)
+            expected = points.shift_factors(0, factors_in_prices(grid, row), row.loading.disconnected)
             proof.all_equal(partial(points.describe, f"{row.label}: shift factor of"), factors, expected, _SHIFT_FACTOR)
             expected = np.where(factors[:, : grid.nodes] == 0, pickup, row.loading.disconnected)
             proof.all_equal(partial(points.describe, f"{row.label}: pickup of"), pickup, expected, 0)
@@ -112,19 +78,21 @@ def factors_in_prices(grid: Grid, row: Row) -> Floats:
     return np.where(row.loading.disconnected & (grid.case.rules["pickup"] == "none"), 0, row.loading.shift_factors)
 
 
-def _with_de_energised(grid: Grid, lmp: Floats, system_lambda: Floats) -> Floats:
-    """Protocols 4.5.1(8): the assigned LMP; else the mean of its station at its kV; of its station; System Lambda."""
-    buses, live = grid.case.buses, grid.base.live
-    station, kv, assigned = (
-        pd.factorize(buses.station.replace("", None))[0],
-        buses.kv.fillna(0).to_numpy(),
-        buses.assigned_lmp,
-    )
+def _with_de_energised(grid: Grid, lmp: Floats) -> Floats:
+    """Protocols 4.5.1(8): the assigned LMP; else the mean of its station at its kV; of its station; System Lambda.
+
+    `lmp` holds System Lambda at the de-energised nodes.
+    """
+    buses = grid.case.buses
+    station = pd.factorize(buses.station.replace("", None))[0]
+    kv, assigned = buses.kv.fillna(0).to_numpy(), buses.assigned_lmp.to_numpy()
     at_buses = lmp[:, : len(buses)].copy()
-    for bus in np.flatnonzero(~live):
-        neighbours = live & (station == station[bus]) & (station >= 0)
-        if (neighbours & (kv == kv[bus])).any():
-            neighbours &= kv == kv[bus]
-        fallback = at_buses[:, neighbours].mean(axis=1) if neighbours.any() else system_lambda
-        at_buses[:, bus] = fallback if np.isnan(assigned.iloc[bus]) else assigned.iloc[bus]
+    for period, live in enumerate(grid.energised[:, : len(buses)]):
+        for bus in np.flatnonzero(~live & (station >= 0)):
+            neighbours = live & (station == station[bus])
+            if (neighbours & (kv == kv[bus])).any():
+                neighbours &= kv == kv[bus]
+            if neighbours.any():
+                at_buses[period, bus] = at_buses[period, neighbours].mean()
+        at_buses[period] = np.where(live | np.isnan(assigned), at_buses[period], assigned)
     return np.where(grid.energised, lmp, at_buses[:, grid.node_bus])

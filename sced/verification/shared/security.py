@@ -1,12 +1,12 @@
 """A dispatch's flow on any constraint, and the search of every contingency for an uncharged overload."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cases.schema import BASE_CASE, DIRECTIONS
-from sced.verification.shared.grid import Contingencies
+from sced.verification.shared.contingencies import Contingencies, State
 from sced.verification.shared.limits import SIGNS, Constraint, Limits
 from sced.verification.shared.proof import MW, Flags, Floats, Indices, Proof, figure, in_hour
 
@@ -25,28 +25,39 @@ class Loading:
 
 @dataclass(frozen=True)
 class Security:
-    """A dispatch on its grid. `move_mw` is each node's move from where the cutoff's flows are measured."""
+    """A dispatch on its grid. `move_mw` is each node's move from where the cutoff's flows are measured.
+
+    `regrouped_mw` gives what a state adds to the injections of its periods, as it weighs zones and hubs again.
+    """
 
     contingencies: Contingencies
     limits: Limits
     injection_mw: Floats
     cutoff: float = 0.0
     move_mw: Floats | None = None
+    regrouped_mw: Callable[[State], Floats] | None = None
+
+    def flows_mw(self, state: State) -> Floats:
+        """The state's periods × branches."""
+        return state.flows_mw(self.injection_mw[state.periods] + (self.regrouped_mw(state) if self.regrouped_mw else 0))
 
     def loadings(self, constraint: Constraint, periods: Sequence[int]) -> list[Loading]:
         grid, sign = self.contingencies.grid, SIGNS[constraint.direction]
         given, weights = np.zeros(len(grid.buses)), np.zeros(len(grid.branches))
         given[list(constraint.buses)] = list(constraint.buses.values())
         weights[list(constraint.branches)] = list(constraint.branches.values())
-        factors = np.tile(sign * given[grid.node_bus] * grid.energised, (len(periods), 1))
-        true_mw = (factors * self.injection_mw[periods]).sum(axis=1)
-        state = self.contingencies.state(constraint.contingency if constraint.branches else BASE_CASE)
-        if constraint.branches:
-            factors += sign * state.shift_factors(weights[None], periods)
-            true_mw += sign * state.flows_mw(self.injection_mw)[periods] @ weights
-        kept, gap_mw = self._cut(factors, periods)
-        disconnected = grid.energised & ~state.connected
-        return [Loading(*figures, disconnected) for figures in zip(true_mw, true_mw - gap_mw, kept, strict=True)]
+        found = {}
+        for state in self.contingencies.states(constraint.contingency if constraint.branches else BASE_CASE):
+            own = sorted({*periods} & {*state.periods})
+            factors = np.tile(sign * (given @ state.topology.at_bus) * state.topology.energised, (len(own), 1))
+            true_mw = (factors * self.injection_mw[own]).sum(axis=1)
+            if constraint.branches and own:
+                factors += sign * state.shift_factors(weights[None], own)
+                true_mw += sign * self.flows_mw(state)[np.searchsorted(state.periods, own)] @ weights
+            kept, gap_mw = self._cut(factors, own)
+            for period, mw, gap, its in zip(own, true_mw, gap_mw, kept, strict=True):
+                found[period] = Loading(mw, mw - gap, its, state.lost == 1)
+        return [found[period] for period in periods]
 
     def check_overloads(self, proof: Proof, charges: Floats) -> None:
         """cap × true overload ≤ the charge (hours × directions × branches), in the base case and every contingency.
@@ -58,8 +69,9 @@ class Security:
         names = list(self.contingencies.names) if len(grid.branches) else []
         unpaid, allowed = np.zeros_like(charges), np.zeros_like(charges)
         worst = np.zeros((*charges.shape, 3))
-        for number, name in enumerate(names):
-            at, flow_mw, limit_mw, caps, gap_mw = self._uncharged(name, charges)
+        states = ((number, state) for number, name in enumerate(names) for state in self.contingencies.states(name))
+        for number, state in states:
+            at, flow_mw, limit_mw, caps, gap_mw = self._uncharged(names[number], state, charges)
             cost = caps * (flow_mw - limit_mw - MW) - charges[at]
             worst[at] = np.where(
                 (cost > unpaid[at])[:, None], np.c_[np.full(len(cost), number), flow_mw, limit_mw], worst[at]
@@ -78,24 +90,28 @@ class Security:
                 f"{len(names) - 1:,} contingencies"
             )
 
-    def _uncharged(self, name: str, charges: Floats) -> tuple[tuple[Indices, ...], Floats, Floats, Floats, Floats]:
+    def _uncharged(
+        self, name: str, state: State, charges: Floats
+    ) -> tuple[tuple[Indices, ...], Floats, Floats, Floats, Floats]:
         """Where overloads cost more than their charge; and their true flow, limit, cap and the cutoff's gap."""
-        state, limits, caps = (
-            self.contingencies.state(name),
-            self.limits.screened_mw(name),
-            self.limits.screened_caps(name),
+        limits, caps, flows = self.limits.screened_mw(name), self.limits.screened_caps(name), self.flows_mw(state)
+        row, branch = np.nonzero(abs(flows) > limits.min(axis=1)[state.periods])
+        period, side, flow_mw = (
+            np.array(state.periods)[row],
+            (flows[row, branch] < 0).astype(int),
+            abs(flows[row, branch]),
         )
-        flows = state.flows_mw(self.injection_mw)
-        period, branch = np.nonzero(abs(flows) > limits.min(axis=0))
-        side, flow_mw = (flows[period, branch] < 0).astype(int), abs(flows[period, branch])
-        over = caps[side, branch] * np.maximum(flow_mw - limits[side, branch] - MW, 0) > charges[period, side, branch]
+        over = (
+            caps[side, branch] * np.maximum(flow_mw - limits[period, side, branch] - MW, 0)
+            > charges[period, side, branch]
+        )
         period, side, branch, flow_mw = period[over], side[over], branch[over], flow_mw[over]
         gap_mw = np.zeros(len(period))
         for start in range(0, len(period) if self.cutoff else 0, _BLOCK):
             block = slice(start, start + _BLOCK)
             weights = (np.arange(flows.shape[1]) == branch[block, None]) * (1.0 - 2 * side[block, None])
             gap_mw[block] = self._cut(state.shift_factors(weights, period[block]), period[block])[1]
-        return (period, side, branch), flow_mw, limits[side, branch], caps[side, branch], gap_mw
+        return (period, side, branch), flow_mw, limits[period, side, branch], caps[side, branch], gap_mw
 
     def _cut(self, factors: Floats, periods: Sequence[int] | np.ndarray) -> tuple[Floats, Floats]:
         """The shift factors that count, and true flow − modelled flow = Σ dropped shift factor × move."""

@@ -27,8 +27,12 @@ class Row:
     reported: Any
 
     @property
+    def limit_mw(self) -> float:
+        return self.constraint.limits_mw[self.period]
+
+    @property
     def overload_mw(self) -> float:
-        return self.loading.modelled_mw - self.constraint.limit_mw
+        return self.loading.modelled_mw - self.limit_mw
 
 
 @dataclass(frozen=True)
@@ -73,8 +77,8 @@ def reported_rows(proof: Proof, reported: Reported, security: Security, figures:
         for row, loading in zip(group.itertuples(), security.loadings(constraint, list(group.period)), strict=True):
             rows.append(Row(f"{constraint}{in_hour(hours, row.period)}", row.period, constraint, loading, row))
     present = {(row.constraint.name, row.period) for row in rows if row.constraint.listed}
-    for name in limits.listed:
-        for period in range(len(hours)):
+    for name, its in limits.listed.items():
+        for period in np.flatnonzero(np.isfinite(its.limits_mw)):
             proof.require((name, period) in present, f"shadow_prices.csv has no row: {name}{in_hour(hours, period)}")
     return rows
 
@@ -96,7 +100,7 @@ def _check_figures(proof: Proof, row: Row) -> None:
     proof.require(reported.element == constraint.element, f"{row.label}: element should be {constraint.element!r}")
     expected = {
         "flow_mw": row.loading.modelled_mw,
-        "limit_mw": constraint.limit_mw,
+        "limit_mw": row.limit_mw,
         "violation_mw": max(row.overload_mw, 0),
         "cap": constraint.cap,
     }
@@ -123,7 +127,7 @@ def _check_slack(proof: Proof, sharing: list[Row]) -> float:
         proof.require(
             row.reported.shadow_price <= PRICE or row.constraint.cap * (row.overload_mw + MW) >= certain,
             f"{row.label} has a shadow price of {figure(row.reported.shadow_price)} but does not bind: it carries "
-            f"{figure(row.loading.modelled_mw)} MW of {figure(row.constraint.limit_mw + charge / row.constraint.cap)}",
+            f"{figure(row.loading.modelled_mw)} MW of {figure(row.limit_mw + charge / row.constraint.cap)}",
         )
     share = sum(row.reported.shadow_price / row.constraint.cap for row in rows)
     priced = f"{' and '.join(row.label for row in rows)}: shadow price over cap comes to {share:.7f}"
