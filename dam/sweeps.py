@@ -29,7 +29,7 @@ def sweep(
     progress: Callable[[Progress], None] | None = None,
 ) -> Sweep:
     """Clear every case's day under every setting, as `sced.sweep` does. `gap` and `time_limit` hold for each run."""
-    sources = Sources(cases, rules, settings, contingencies)
+    sources = Sources(cases, rules, settings, contingencies, by_run=False)
     return run_sweep(market(gap, time_limit), sources, vary, out, Workers(workers, scheduler, progress))
 
 

@@ -35,6 +35,8 @@ sced.Simulation: objective status summary system_lambda warnings
 sced.SolveError
 sced.caps
 sced.compare(a, b)
+sced.replay(sources, out=None, *, rules=None, settings=None, date=None, edits=(), trips=(), restart=False, workers=1,
+    scheduler=None, progress=None)
 sced.run(case, hour=None, *, start=None)
 sced.simulate(case, out=None, *, days=None, start_hour=1, hours=None, intervals=None, track_caps=False, fip=None,
     decisions=None, format='plain', restart=False, progress_bar=False)
@@ -76,6 +78,7 @@ sced verify CASE RESULT_DIR --rules --set --contingencies --hour --date --time -
 sced compare A B --top --out
 sced simulate CASE --out --rules --set --contingencies --date --days --start-hour --hours --intervals --track-caps --fip
     --decisions --restart --format --report --edit --trip
+sced replay SOURCES... --out --date --restart --report --rules --set --edit --trip --workers --scheduler
 sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --time --report --workers --scheduler --edit
     --trip
 sced serve CASE --host --port --allow-host --rules --set --contingencies --hour --date --time --edit --trip
@@ -248,7 +251,7 @@ discussion/classes.csv: class offer shift_factor cap
 discussion/impacts.csv: cap offer_difference least_impact mw_moved
 discussion/rules.toml
 discussion/working.txt
-irol/constraints.csv: constraint branch contingency direction limit_mw cap competitive
+irol/constraints.csv: constraint branch contingency direction limit_mw cap competitive class_kv
 irol/methods.csv: method cap
 irol/stack.csv: resource shift_factor hsl_mw lsl_mw mitigated_offer_floor kind running_mw is_resource_h
 irol/working.txt
@@ -261,7 +264,7 @@ rank/pairs.csv: branch direction contingency loading_pct score cap double_circui
     element_kv loading element_n2 competitive
 rank/working.txt
 track/caps.csv: branch cap contingency direction
-track/constraints.csv: constraint branch contingency direction limit_mw cap competitive
+track/constraints.csv: constraint branch contingency direction limit_mw cap competitive class_kv
 track/history.csv: time repeated_hour constraint contingency element direction event cap resource_c resource_d reason
 track/net_margins.csv: date constraint contingency direction resource_d poc binding_intervals unpriced_intervals margin
     net_margin

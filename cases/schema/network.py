@@ -101,6 +101,8 @@ CONSTRAINTS = Table("constraints", "Listed constraints, each always in the model
     number("limit_mw", "MW", "Its limit", if_blank="the branch's rating"),
     number("cap", "$/MW", "Its shadow price cap in SCED", if_blank="by class", minimum=0),
     boolean("competitive", "Whether it counts in SCED's first step", True),
+    number("class_kv", "kV", "With no branch, the voltage that gives it a class of cap in SCED", if_blank="generic",
+           minimum=0),
 ), unique=("constraint",), labels=(
     "from_station", "to_station", "from_kv", "to_kv", "cct_status", "other_flow_mw",  # from NP6-86
 ))  # fmt: skip

@@ -22,5 +22,5 @@ def sweep(
     """Clear every case's day under every setting, such as Table 1-1's dam.penalties. Resumes in --out."""
     from dam.sweeps import market
 
-    sources = studies.find_cases(cases, given)
+    sources = studies.find_cases(cases, given, by_run=False)
     sweep_and_show(market(gap, time_limit), sources, vary, out, report, pool)

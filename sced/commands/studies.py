@@ -40,11 +40,15 @@ class WorkerOptions:
     scheduler: Scheduler = None
 
 
-def find_cases(names: list[str] | None, given: options.CaseOptions) -> "Sources":
+def find_cases(names: list[str] | None, given: options.CaseOptions, by_run: bool = True) -> "Sources":
     from sced.sweeps.sources import Sources
 
     return Sources(
-        names or [options.DEFAULT_CASE], **given.for_load(), edits=given.edits or (), trips=given.trips or ()
+        names or [options.DEFAULT_CASE],
+        **given.for_load(),
+        edits=given.edits or (),
+        trips=given.trips or (),
+        by_run=by_run,
     )
 
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cases import InputError
+from cases import Case, InputError
 from cases.derived.cap_classes import contingency_cap, generic_cap
 from cases.rules import Rules
-from cases.schema import DIRECTIONS
+from cases.schema import BASE_CASE, DIRECTIONS
+from networks.arrays import Floats
 from sced.clearing.parts.balance import PenaltyCurve
 from sced.clearing.parts.limits import Caps, caps_by_class
 from sced.clearing.parts.market import Clearing
@@ -29,7 +30,15 @@ def shadow_price_caps(market: Clearing) -> Caps:
             else:
                 caps.base_case[way, branch] = cap
     given = case.constraints.cap.to_numpy()
-    return replace(caps, listed=np.where(np.isnan(given), caps.listed, given))
+    return replace(caps, listed=np.where(np.isnan(given), _listed_by_class(case, caps.listed), given))
+
+
+def _listed_by_class(case: Case, by_branch: Floats) -> Floats:
+    """A listed constraint with no branch is generic, unless it has a `class_kv`."""
+    listed, rules = case.constraints, case.rules
+    kv, in_base_case = listed.class_kv.to_numpy(), listed.contingency.isin(["", BASE_CASE]).to_numpy()
+    by_kv = np.where(in_base_case, rules["caps.base_case"], contingency_cap(rules, kv))
+    return np.where((listed.branch == "").to_numpy() & (kv > 0), by_kv, by_branch)
 
 
 def under_generation_price(rules: Rules) -> float:

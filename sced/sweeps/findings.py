@@ -31,9 +31,7 @@ class Findings(ABC):
         files: dict[str, Content] = {file: getattr(self, table) for table, file in self.FILES.items()}
         files["summary.json"] = summary_json(self.summary)
         if can_draw():  # as one of the result's files, so that it never outlives its tables
-            with tempfile.TemporaryDirectory() as scratch:
-                self.write_report(Path(scratch, self.PAGE))
-                files[self.PAGE] = Path(scratch, self.PAGE).read_bytes()
+            files[self.PAGE] = page_bytes(self._page())
         write_folder(folder, files)
 
     def write_report(self, path: str | Path) -> None:
@@ -43,6 +41,12 @@ class Findings(ABC):
 
     @abstractmethod
     def _page(self) -> Page: ...
+
+
+def page_bytes(page: Page) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        write_page(Path(scratch, "page.html"), **page._asdict())
+        return Path(scratch, "page.html").read_bytes()
 
 
 def can_draw() -> bool:

@@ -14,8 +14,8 @@ class Task(NamedTuple):
     """`work` must pickle. `label` stays with the caller, to know the answer by."""
 
     label: Any
-    case: Case
-    work: Callable[[Case], Any]
+    case: Any  # a Case, or what the work makes one from
+    work: Callable[[Any], Any]
 
 
 class Failure(NamedTuple):

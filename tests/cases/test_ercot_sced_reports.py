@@ -284,7 +284,8 @@ def test_a_converted_run_clears_and_verifies_as_the_report_does(tmp_path):
 def test_commands_take_one_of_several_runs_by_its_time(tmp_path, words):
     write(tmp_path, gen=[*TWO, unit("CHEAP", 20, 40, stamp=LATER)])
     arguments = [word.format(tmp_path) for word in words.split()]
-    assert "choose one with --time" in str(CliRunner().invoke(application(), arguments).exception)
+    if arguments[0] != "sweep":  # which takes them all
+        assert "choose one with --time" in str(CliRunner().invoke(application(), arguments).exception)
     assert CliRunner().invoke(application(), [*arguments, "--time", "14:10"], catch_exceptions=False).exit_code == 0
 
 

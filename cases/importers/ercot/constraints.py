@@ -39,7 +39,7 @@ def constraint_rows(report: pd.DataFrame) -> pd.DataFrame:
             "constraint": report.ConstraintName,
             "contingency": report.ContingencyName,
             "element": report.ConstraintName.where((report.FromStation != "") | (report.ToStation != ""), ""),
-            "direction": _directions(report),
+            "direction": directions(report),
             "shadow_price": report.ShadowPrice,
             "violation_mw": report.ViolatedMW.clip(lower=0),
             "cap": report.MaxShadowPrice,
@@ -61,7 +61,7 @@ def price_rows(report: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _directions(report: pd.DataFrame) -> pd.Series:
+def directions(report: pd.DataFrame) -> pd.Series:
     """The report names a direction by its stations, and a transformer's by its voltages."""
     ends = report.groupby(["FromStation", "FromStationkV", "ToStation", "ToStationkV"], sort=False)
     names = [

@@ -1,15 +1,21 @@
-"""NP6-86's constraints in a one-node case, by way of the user's shift factors."""
+"""Congestion in a case that has no branches: NP6-86's constraints by way of shift factors, or NP6-788's prices."""
 
 import numpy as np
 import pandas as pd
 
 from cases.errors import InputError
+from cases.importers.ercot import layouts
+from cases.importers.ercot.constraints import directions
 from cases.importers.ercot.finding import Found, refuse_rows
-from cases.importers.ercot.layouts import SCED_CONSTRAINTS, SHIFT_FACTORS
+from cases.importers.ercot.geography import Geography, cap_rules, class_kv, shift_factor_rows
 from cases.importers.ercot.resources import NODE
 from cases.importers.ercot.times import When
-from cases.schema import BASE_CASE
+from cases.rules import default_rules
+from cases.schema import BASE_CASE, DIRECTIONS
 
+Tables = dict[str, pd.DataFrame]
+
+PUBLISHED = "PUBLISHED_CONGESTION"  # the constraint that carries NP6-788's congestion
 _KEY = ["ConstraintName", "ContingencyName"]
 _KEPT = {
     "FromStation": "from_station", "ToStation": "to_station", "FromStationkV": "from_kv", "ToStationkV": "to_kv",
@@ -17,20 +23,23 @@ _KEPT = {
 }  # fmt: skip
 
 
-def with_constraints(found: Found, when: When, tables: dict[str, pd.DataFrame], mitigated: bool) -> dict:
-    """The tables with the run's constraints. Each resource that has a shift factor moves to a bus of its own.
+def with_constraints(found: Found, when: When, tables: Tables, geography: Geography, mitigated: bool) -> Tables:
+    """The tables with the run's constraints, and a bus for each Settlement Point that has a shift factor.
 
     ERCOT's Value is the flow at its own Base Points, so the flow that the shift factors do not explain is
     other flow = Value − Σ shift factor × Base Point, and the case's limit is Limit − other flow.
     If the curves are `mitigated` already, every constraint is competitive, so that they are not mitigated again.
     """
-    rows, resources = found.rows(SCED_CONSTRAINTS, when), tables["resources"]
+    rows = found.rows(layouts.SCED_CONSTRAINTS, when)
+    if rows.empty:
+        return tables
     refuse_rows(rows, rows.duplicated(_KEY), _KEY[0], "the run has this constraint and contingency twice; remove one")
     rows["name"] = rows.ConstraintName.mask(rows.duplicated(_KEY[0], keep=False), rows[_KEY[0]] + ":" + rows[_KEY[1]])
-    factors = (
-        _factors(found, when, rows, resources.resource) if len(rows) else pd.DataFrame(columns=["name", "resource"])
-    )
-    modelled = rows.name.isin(factors.name[factors.resource != ""])
+    given = pd.concat([geography.factors, shift_factor_rows(found, when)], ignore_index=True)
+    placed = _placed(found, tables, _fitting(given, rows), geography)
+    resources, factors = placed["resources"], placed["shift_factors"]
+    moving = factors.merge(resources[["bus", "ercot_base_point_mw"]])
+    modelled = rows.name.isin(moving.constraint)
     left_out = rows[~modelled].sort_values("ShadowPrice", ascending=False)
     found.warn(
         "NP6-86 constraints that have no resource's shift factor are left out, and so is their congestion",
@@ -38,14 +47,32 @@ def with_constraints(found: Found, when: When, tables: dict[str, pd.DataFrame], 
     )
     if not modelled.any():
         return tables
-    rows, factors = rows[modelled], factors[factors.name.isin(rows.name[modelled])]
-    own_bus = resources.resource.isin(factors.resource)
-    return tables | {
-        "buses": pd.concat([tables["buses"], pd.DataFrame({"bus": sorted(set(factors.bus))})]),
-        "resources": resources.assign(bus=resources.bus.mask(own_bus, _bus_of(resources.resource))),
-        "constraints": _constraints(rows, _explained_mw(rows, factors, resources), mitigated),
-        "shift_factors": factors[["name", "bus", "shift_factor"]].rename(columns={"name": "constraint"}),
-    }
+    if moving.ercot_base_point_mw.isna().any():
+        raise InputError("NP6-86's flows are those at ERCOT's Base Points, so NP3-965 needs its Base Point column")
+    rows = rows[modelled]
+    explained_mw = (moving.shift_factor * moving.ercot_base_point_mw).groupby(moving.constraint).sum()[rows.name]
+    constraints = _constraints(rows, explained_mw.to_numpy(), mitigated).assign(**_caps(found, rows, geography))
+    return placed | {"constraints": constraints, "shift_factors": factors[factors.constraint.isin(rows.name)]}
+
+
+def with_published_congestion(found: Found, when: When, tables: Tables, geography: Geography) -> Tables:
+    """The tables with one constraint that no dispatch can meet, so that its shadow price is its cap.
+
+    With shift factor = (ERCOT's lambda − ERCOT's LMP) / cap, each LMP is our lambda plus ERCOT's congestion there.
+    Without NP6-322, ERCOT's lambda is taken as the price of HB_BUSAVG, else as the mean LMP.
+    """
+    lmps = found.rows(layouts.SCED_LMPS, when).drop_duplicates("Settlement Point", keep="last")
+    if lmps.empty:
+        found.warnings.append("NP6-788 has no LMPs for this run, so it has no congestion")
+        return tables
+    lambdas = [*found.rows(layouts.SCED_LAMBDA, when)["System Lambda"]]
+    lambdas += [*lmps.LMP[lmps["Settlement Point"] == "HB_BUSAVG"], lmps.LMP.mean()]
+    congestion = lmps.LMP - lambdas[0]
+    cap = max(congestion.abs().max(), 1.0)
+    factors = {"constraint": PUBLISHED, "point": lmps["Settlement Point"], "shift_factor": -congestion / cap}
+    placed = _placed(found, tables, pd.DataFrame(factors).assign(is_resource=False), geography)
+    reach = tables["resources"][["lsl_mw", "hsl_mw", "ldl_override_mw", "output_mw"]].abs().max(axis=1)
+    return placed | {"constraints": pd.DataFrame([{"constraint": PUBLISHED, "limit_mw": -reach.sum() - 1, "cap": cap}])}
 
 
 def published_names(rows: pd.DataFrame) -> pd.Series:
@@ -60,43 +87,54 @@ def _constraints(rows: pd.DataFrame, explained_mw: np.ndarray, mitigated: bool) 
         "constraint": rows.name,
         "contingency": rows.ContingencyName.replace(BASE_CASE, ""),
         "limit_mw": rows.Limit - other_flow_mw,
-        "cap": rows.MaxShadowPrice,
         "competitive": (rows.CCTStatus.str.upper() != "NONCOMP") | mitigated,
         "other_flow_mw": other_flow_mw,
         **{name: rows[column] for column, name in _KEPT.items()},
     })  # fmt: skip
 
 
-def _explained_mw(rows: pd.DataFrame, factors: pd.DataFrame, resources: pd.DataFrame) -> np.ndarray:
-    moving = factors[factors.resource != ""]
-    base_points = moving.resource.map(resources.set_index("resource").ercot_base_point_mw)
-    if base_points.isna().any():
-        raise InputError("NP6-86's flows are those at ERCOT's Base Points, so NP3-965 needs its Base Point column")
-    return (moving.shift_factor * base_points).groupby(moving.name).sum()[rows.name].to_numpy()
-
-
-def _factors(found: Found, when: When, constraints: pd.DataFrame, resources: pd.Series) -> pd.DataFrame:
-    """`name`, `bus`, `resource` and `shift_factor`. A Settlement Point that is no resource is a bus, to be priced."""
-    rows = found.rows(SHIFT_FACTORS, when)
-    refuse_rows(
-        rows, (rows.resource == "") & (rows.settlement_point == ""), "resource", "name it, or a settlement_point"
-    )
-    twice = rows.duplicated(["constraint", "contingency", "resource", "settlement_point"])
-    refuse_rows(rows, twice, "shift_factor", "an earlier row gives this shift factor too; remove one")
-    names_a_resource = (rows.resource == "") & rows.settlement_point.isin(resources)
-    rows = rows.assign(resource=rows.resource.mask(names_a_resource, rows.settlement_point))
-    rows = rows.merge(constraints[[*_KEY, "name"]], left_on="constraint", right_on="ConstraintName")
-    rows = rows[(rows.contingency == "") | (rows.contingency == rows.ContingencyName)].sort_values("contingency")
-    known = rows.resource.isin(resources)
+def _caps(found: Found, rows: pd.DataFrame, geography: Geography) -> dict[str, pd.Series]:
+    """A MaxShadowPrice that is its class's cap is left to the rules, so that a change of the rule changes it."""
+    in_force = {**default_rules(), **geography.caps}
+    own = rows.MaxShadowPrice != cap_rules(rows).map(in_force)
     found.warn(
-        "shift factors of resources that are not in this run are not used",
-        rows.resource[~known & (rows.resource != "")],
+        "these keep their MaxShadowPrice whatever the caps.* rules say, as it is not their class's", rows.name[own]
     )
-    is_point = ~rows.settlement_point.isin(["", NODE, *resources, *_bus_of(resources)])
-    nodes = rows[known].assign(bus=_bus_of(rows.resource[known]))
-    points = rows[is_point].assign(bus=rows.settlement_point[is_point], resource="")
-    return pd.concat([nodes, points], ignore_index=True).drop_duplicates(["name", "bus"], keep="last")
+    return {"cap": rows.MaxShadowPrice.where(own), "class_kv": class_kv(rows)}
 
 
-def _bus_of(resources: pd.Series) -> pd.Series:
-    return resources + "_BUS"
+def _fitting(given: pd.DataFrame, constraints: pd.DataFrame) -> pd.DataFrame:
+    """The shift factors of these constraints, by their names in the case. A row that names more wins."""
+    wanted = constraints[[*_KEY, "name"]].assign(way=directions(constraints))
+    rows = given.merge(wanted, left_on="constraint", right_on="ConstraintName")
+    rows = rows[(rows.contingency == "") | (rows.contingency == rows.ContingencyName)]
+    rows = rows[rows.direction.isin(["", *DIRECTIONS]) | (rows.direction == rows.way)]
+    rows = rows.sort_values(["contingency", "direction"], kind="stable").drop_duplicates(["name", "point"], keep="last")
+    return rows[["point", "is_resource", "shift_factor"]].assign(constraint=rows.name)
+
+
+def _placed(found: Found, tables: Tables, factors: pd.DataFrame, geography: Geography) -> Tables:
+    """Each `point` of the factors becomes a bus, and each resource moves to its own or to its Resource Node's."""
+    resources = tables["resources"]
+    names = resources.resource
+    strangers = factors.is_resource & ~factors.point.isin(names)
+    found.warn("shift factors of resources that are not in this run are not used", factors.point[strangers])
+    factors = factors[~strangers & (factors.point != NODE)]
+    nodes, has_own = geography.nodes.of(names, set(factors.point)), names.isin(factors.point)
+    # A resource that has shift factors of its own takes its node's on the other constraints.
+    inherited = factors.merge(pd.DataFrame({"point": nodes, "resource": names})[has_own])
+    factors = pd.concat([factors, inherited.assign(point=inherited.resource)]).drop_duplicates(["constraint", "point"])
+    if not factors.is_resource.all():
+        adrift = ~has_own & (nodes == "") & (resources.status == "on") & (resources.hsl_mw > resources.lsl_mw)
+        cause = "no Settlement Point with a shift factor is known for these, so they see no congestion; add NP4-160"
+        found.warn(f"{cause}, or a table of resource and settlement_point", names[adrift])
+
+    def bus_of(points: pd.Series) -> pd.Series:
+        return points.mask(points.isin(names), points + "_BUS")
+
+    factors = factors.assign(bus=bus_of(factors.point))[["constraint", "bus", "shift_factor"]]
+    return tables | {
+        "buses": pd.concat([tables["buses"], pd.DataFrame({"bus": sorted(set(factors.bus))})]),
+        "resources": resources.assign(bus=bus_of(names.where(has_own, nodes)).replace("", NODE)),
+        "shift_factors": factors,
+    }

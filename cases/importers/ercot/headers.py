@@ -20,7 +20,7 @@ _ENDINGS = {"urs": "regup", "drs": "regdn", "ns": "nspin", "rrspf": "rrspfr", "r
 _SERVICE_ENDING = re.compile(rf"(price\d|ascap)({'|'.join(_ENDINGS)})")
 
 _OTHER_NAMES = {
-    "Repeated Hour Flag": ("DSTFlag", "RepeatHourFlag"),
+    "Repeated Hour Flag": ("DSTFlag", "RepeatHourFlag", "repeated_hour"),
     "Hour Ending": ("DeliveryHour",),
     "Publish Time": ("postedDatetime", "publish_time_utc"),
     "Resource Name": ("resource", "Load Resource Name", "Generation Resource Name"),

@@ -47,6 +47,14 @@ class Report:
     def __str__(self) -> str:
         return f"{self.table.name} ({self.table.meaning})"
 
+    def __reduce__(self) -> tuple:
+        """A report is known by its identity, in another process too."""
+        return _report_at, (_REPORTS.index(self),)
+
+
+def _report_at(place: int) -> Report:
+    return _REPORTS[place]
+
 
 def identify(headers: Iterable[str]) -> Report | None:
     """The report that has these headers."""
@@ -145,12 +153,17 @@ DAM_PRICES = _report("NP4-190", "the DAM's Settlement Point Prices", 60,
                      "Delivery Date, Settlement Point, Settlement Point Price", _POINT, _PRICE)
 DAM_MCPCS = _report("NP4-188", "the DAM's MCPCs", 60, "Delivery Date, AS Type, MCPC", _SERVICE, _MCPC)
 AS_ONLY_AWARDS = _report("NP3-966", "AS-only awards", 60, "AS Type, Total Award", _SERVICE, *_numbers("Total Award"))
+UNIT_NODES = _report("NP4-160", "the Resource Node of each unit", 0, "Resource Node, Unit Substation, Unit Name",
+                     *_texts("Resource Node", "Unit Substation", "Unit Name", required=True))
 BUS_POINTS = _report("NP4-160", "the Settlement Points of each bus", 0, "Electrical Bus, Substation, Resource Node",
                      *_texts("Electrical Bus", "Substation", "Resource Node"))
-# ERCOT publishes neither of these with the reports above, so their layouts are ours.
+# ERCOT publishes none of these with the reports above, so their layouts are ours.
 SHIFT_FACTORS = _report("shift factors", "by constraint and resource", 0, "constraint, shift_factor",
-                        text("constraint", "", required=True), *_texts("contingency", "resource", "settlement_point"),
+                        text("constraint", "", required=True),
+                        *_texts("contingency", "direction", "resource", "settlement_point"),
                         number("shift_factor", "", "", required=True, minimum=-2, maximum=2))
+RESOURCE_NODES = _report("resource nodes", "the Settlement Point of each resource", 0, "resource, settlement_point",
+                         text("resource", "", required=True), *_texts("settlement_point"))
 DEMAND = _report("demand", "MW by time", 5, "Time, Demand", *_numbers("Demand", required=True))
 
 # The first that fits is taken, so a layout comes before any whose marks it also has.
@@ -158,9 +171,10 @@ _REPORTS = (
     SCED_RESOURCES, SCED_LOADS, SHIFT_FACTORS, SCED_CONSTRAINTS, SCED_LAMBDA, SCED_LMPS, SCED_MCPCS, SETTLEMENT_PRICES,
     SETTLEMENT_MCPCS, DEMAND_CURVES, DAM_RESOURCES, DAM_LOADS, DAM_AS_OFFERS, ENERGY_OFFERS, ENERGY_BIDS, PTP_BIDS,
     OFFER_AWARDS, BID_AWARDS, PTP_AWARDS, AS_ONLY_AWARDS, DAM_CONSTRAINTS, DAM_LAMBDA, DAM_PRICES, DAM_MCPCS,
-    BUS_POINTS, DEMAND,
+    UNIT_NODES, BUS_POINTS, RESOURCE_NODES, DEMAND,
 )
 # fmt: on
 
+OUR_OWN = (SHIFT_FACTORS, RESOURCE_NODES, DEMAND)
 # gridstatus gives these the layout of their day-ahead twins, and only the length of a row's interval tells them apart.
 REAL_TIME_TWINS = {DAM_PRICES: SETTLEMENT_PRICES, DAM_MCPCS: SETTLEMENT_MCPCS}

@@ -25,7 +25,7 @@ class Published(NamedTuple):
 
     def rows(self, found: Found, when: When) -> pd.DataFrame:
         """`time`, `name` and `value`."""
-        rows = found.rows(self.report, when, curves=False)
+        rows = found.rows(self.report, when, curves=())
         if "Settlement Point Type" in rows:  # a load zone is listed again, weighted by energy
             rows = rows[~rows["Settlement Point Type"].str.contains("EW$|Energy Weighted")]
         value = rows[list(self.columns)].bfill(axis=1).iloc[:, 0]

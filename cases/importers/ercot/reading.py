@@ -5,16 +5,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cases.case import Case
+from cases.case import Case, warned
 from cases.errors import Fault, InputError, name_some
 from cases.importers.ercot import dam_day, layouts, times
 from cases.importers.ercot.finding import Found, find
-from cases.importers.ercot.sced_run import sced_tables
+from cases.importers.ercot.runs import STAMP, UNNAMED, Runs
 from cases.importers.source import Source
 from cases.rules import Rules
 
-_STAMP = "reports.time_stamp"
-_NO_NETWORK = "ERCOT does not publish its network, so this case is one node: it has {}, and its prices are not ERCOT's"
+_ONE_NODE = (
+    "ERCOT's network is not public, so this case is one node: it has no congestion, and its prices are not ERCOT's. "
+    "Its demand is bids, which only `dam run` clears"
+)
 
 
 def read(given: Any, day: datetime.date | None, time: object, preset: Rules, own: Mapping[str, Any]) -> Case | None:
@@ -31,19 +33,18 @@ def read(given: Any, day: datetime.date | None, time: object, preset: Rules, own
         return None
     if found.faults:
         raise InputError(found.faults)
-    source, rules = Source(given if is_path else Path("ERCOT's reports")), Rules({**preset, **own})
-    wanted = rules[_STAMP] if time is None else times.as_wanted(time)
-    if _is_sced(found, wanted, day, str(source.path)):
-        run = times.choose_run(found.times(layouts.SCED_RESOURCES), wanted, day, str(source.path))
-        day, what = times.day_of(run), f"The SCED run of {times.label(run)}"
-        tables, settings = sced_tables(found, run, rules)
-        settings |= {**own, _STAMP: times.label(run)}
+    path = given if is_path else UNNAMED
+    wanted = {**preset, **own}[STAMP] if time is None else times.as_wanted(time)
+    if _is_sced(found, wanted, day, str(path)):
+        runs = Runs(found, path)
+        case = runs.open(times.choose_run(runs.times, wanted, day, str(path))).case(preset, own)
     else:
-        day = times.choose_day(found.times(*dam_day.REPORTS), day, str(source.path))
-        what, tables, settings = f"The DAM for {day}", dam_day.dam_tables(found, day), dict(own)
-    source.warnings = _warnings(found, tables)
-    filled = {name: rows for name, rows in tables.items() if len(rows)}
-    return source.case(filled, date=day, settings=settings, description=f"{what}, from ERCOT's 60-day disclosure")
+        day = times.choose_day(found.times(*dam_day.REPORTS), day, str(path))
+        tables = {name: rows for name, rows in dam_day.dam_tables(found, day).items() if len(rows)}
+        description = f"The DAM for {day}, from ERCOT's 60-day disclosure"
+        case = Source(path, warnings=[_ONE_NODE]).case(tables, date=day, settings=own, description=description)
+    found.warn_of_unused(file for file in found.files if file.file not in found.used)
+    return warned(case, *found.warnings)
 
 
 def _is_sced(found: Found, wanted: str, day: datetime.date | None, file: str) -> bool:
@@ -62,12 +63,3 @@ def _is_sced(found: Found, wanted: str, day: datetime.date | None, file: str) ->
         raise InputError(Fault(cause, file))
     is_dam_day = day is not None and times.on_day(day)(found.times(*dam_day.REPORTS)).any()
     return has_sced and (bool(wanted) or not is_dam_day)
-
-
-def _warnings(found: Found, tables: Mapping[str, Any]) -> list[str]:
-    unused = [file.file for file in found.files if file.file not in found.used]
-    found.warn("not used, as they have nothing for this case at this time", (Path(file).name for file in unused))
-    found.warn("not a report that we read", (Path(file).name for file in found.others))
-    congestion = "only the constraints that have shift factors" if "constraints" in tables else "no congestion"
-    bids = ". Its demand is bids, which only `dam run` clears" * ("energy_bids" in tables)
-    return list(dict.fromkeys([_NO_NETWORK.format(congestion) + bids, *found.warnings]))

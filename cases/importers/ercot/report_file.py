@@ -1,12 +1,9 @@
-"""One report, of which only the times are kept in memory. Rows are read when they are asked for."""
+"""One report, with its rows grouped by time. They are parsed only when they are asked for."""
 
-import csv
 import dataclasses
-import io
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,66 +11,75 @@ from numpy.typing import NDArray
 
 from cases.errors import Fault, InputError
 from cases.files.code_page import code_page_doubts
-from cases.files.date_order import date_doubts
-from cases.files.delimited import read_csv
 from cases.files.limits import MAX_ROWS, as_utf8, require_count
 from cases.files.sheets import Sheet, sheet_of_frame
 from cases.files.table_reader import read_sheet
-from cases.files.typed import typed_rows
-from cases.files.values import is_blank, to_names
+from cases.files.values import to_names
 from cases.importers.ercot import times
-from cases.importers.ercot.curves import curve_columns, spread_curves
-from cases.importers.ercot.headers import usual_spelling
-from cases.importers.ercot.layouts import REAL_TIME_TWINS, SETTLEMENT_PRICES, Report, identify
-from cases.schema import Table
+from cases.importers.ercot.layouts import REAL_TIME_TWINS, Report, identify
+from cases.importers.ercot.lines import Lines, Spool, cut_by_time
+from cases.importers.ercot.parsing import Head, read_lines, read_sheets
 
-_CELLS_AT_ONCE = 1_000_000
-
-Positions = NDArray[np.intp]
+Chosen = NDArray[np.bool_]  # which of a file's times
 
 
 @dataclass(frozen=True, eq=False)
 class ReportFile:
-    """`times` has an instant for each row, or NaT if the report has none. `sheets` gives chosen rows, in pieces."""
+    """`times` has an instant for each group of rows, or NaT if the report has none."""
 
     report: Report
     file: str
     times: pd.DatetimeIndex
-    sheets: Callable[[Positions], Iterator[Sheet]]
 
-    def read(self, chosen: NDArray[np.bool_], warnings: list[str], curves: bool = True) -> pd.DataFrame:
-        """These rows under the report's usual headers, with their `time`, `file` and `row`."""
-        frames, faults = [], []
-        for sheet in self.sheets(np.flatnonzero(chosen)):
-            warnings += date_doubts(sheet, [sheet.headers[at] for at in times.time_columns(sheet.headers).values()])
-            rows = typed_rows(*self._known_columns(sheet, self.report.curves if curves else ()))
-            frames.append(rows.frame().assign(file=self.file, row=rows.numbers))
-            faults += rows.faults
-            warnings += rows.warnings
-        if faults:
-            raise InputError(dict.fromkeys(faults))
-        return pd.concat(frames, ignore_index=True).copy().assign(time=self.times[chosen])
+    def only(self, chosen: Chosen) -> Self:
+        """The rows at these times, as a file that is small enough to send to another process."""
+        raise NotImplementedError
 
-    def _known_columns(self, sheet: Sheet, curves: Sequence[str]) -> tuple[Sheet, Table]:
-        sheet = spread_curves(sheet, curves)
-        columns = (*self.report.table.columns, *curve_columns(sheet.headers, curves))
-        names = {usual_spelling(column.name): column.name for column in columns}
-        known = [place for place, header in enumerate(sheet.headers) if usual_spelling(header) in names]
-        known = _without_blank_twins(sheet, known)
-        headers = [names[usual_spelling(sheet.headers[place])] for place in known]
-        sheet = dataclasses.replace(sheet, headers=headers, columns=[sheet.columns[place] for place in known])
-        return sheet, dataclasses.replace(self.report.table, columns=columns)
+    def read(self, chosen: Chosen, warnings: list[str]) -> pd.DataFrame:
+        return read_files([self.only(chosen)], self.report.curves, warnings)
 
 
-def _without_blank_twins(sheet: Sheet, places: list[int]) -> list[int]:
-    """Tables joined across a change of ERCOT's headers have a column under both names, and one of them is blank."""
-    chosen: dict[str, list[int]] = {}
-    for place in places:
-        chosen.setdefault(usual_spelling(sheet.headers[place]), []).append(place)
-    for name, twins in chosen.items():
-        if len(twins) > 1:
-            chosen[name] = [place for place in twins if not is_blank(sheet.columns[place]).all()] or twins[:1]
-    return [place for twins in chosen.values() for place in twins]
+@dataclass(frozen=True, eq=False)
+class TextFile(ReportFile):
+    head: Head
+    groups: Sequence[Lines]
+
+    def only(self, chosen: Chosen) -> Self:
+        if chosen.all():
+            return self
+        groups = [self.groups[at] for at in np.flatnonzero(chosen).tolist()]
+        return dataclasses.replace(self, times=self.times[chosen], groups=groups)
+
+
+@dataclass(frozen=True, eq=False)
+class SheetFile(ReportFile):
+    sheet: Sheet
+    group_of_row: NDArray[np.intp]
+
+    def only(self, chosen: Chosen) -> Self:
+        kept = np.flatnonzero(chosen[self.group_of_row])
+        columns = [cells[kept] for cells in self.sheet.columns]
+        sheet = dataclasses.replace(self.sheet, columns=columns, rows=self.sheet.rows[kept])
+        group_of_row = (np.cumsum(chosen) - 1)[self.group_of_row[kept]]
+        return dataclasses.replace(self, times=self.times[chosen], sheet=sheet, group_of_row=group_of_row)
+
+
+def read_files(files: Sequence[ReportFile], curves: Sequence[str], warnings: list[str]) -> pd.DataFrame:
+    """The rows of files of one report, under its usual headers, with their `file`, `row` and `time`."""
+    report, frames, faults = files[0].report, [], list[Fault]()
+    texts: dict[Head, list[TextFile]] = {}
+    for file in files:
+        if isinstance(file, TextFile):
+            texts.setdefault(file.head, []).append(file)
+        elif isinstance(file, SheetFile):
+            rows = read_sheets([file.sheet], report, curves, faults, warnings)
+            frames.append(rows.assign(time=file.times[file.group_of_row]))
+    for head, alike in texts.items():
+        groups = [(file.file, *group) for file in alike for group in zip(file.times, file.groups, strict=True)]
+        frames += read_lines(head, groups, report, curves, faults, warnings)
+    if faults:
+        raise InputError(dict.fromkeys(faults))
+    return pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
 
 
 def of_frame(frame: pd.DataFrame, name: str) -> ReportFile | None:
@@ -82,103 +88,66 @@ def of_frame(frame: pd.DataFrame, name: str) -> ReportFile | None:
     headers = [str(header) for header in frame.columns]
     if not (report := identify(headers)):
         return None
-
-    def sheets(chosen: Positions) -> Iterator[Sheet]:
-        yield dataclasses.replace(sheet_of_frame(name, frame.iloc[chosen]), rows=chosen + 1)
-
-    if report in REAL_TIME_TWINS and "Market" in frame and (frame["Market"] == "REAL_TIME_15_MIN").any():
-        report = SETTLEMENT_PRICES
-    cells = {place: frame.iloc[:, place] for place in times.time_columns(headers).values()}
-    return ReportFile(*_dated(report, name, headers, cells, np.arange(len(frame)) + 1), sheets)
+    if "Market" in frame and (frame["Market"] == "REAL_TIME_15_MIN").any():
+        report = REAL_TIME_TWINS.get(report, report)
+    places = times.time_columns(headers)
+    is_time = [at in places.values() or frame.dtypes.iloc[at].kind == "M" for at in range(len(headers))]
+    sheet = sheet_of_frame(name, frame.loc[:, ~np.array(is_time)])
+    return _grouped(report, sheet, headers, {name: frame.iloc[:, at].array for name, at in places.items()})
 
 
 def of_sheet(sheet: Sheet) -> ReportFile | None:
     if not (report := identify(sheet.headers)):
         return None
-
-    def sheets(chosen: Positions) -> Iterator[Sheet]:
-        yield dataclasses.replace(sheet, columns=[cells[chosen] for cells in sheet.columns], rows=sheet.rows[chosen])
-
-    return ReportFile(*_dated(report, sheet.file, sheet.headers, sheet.columns, sheet.rows), sheets)
+    cells = {name: sheet.columns[at] for name, at in times.time_columns(sheet.headers).items()}
+    return _grouped(report, sheet, sheet.headers, cells)
 
 
-def of_text(report: Report, file: str, load: Callable[[], bytes]) -> ReportFile | None:
+def of_text(report: Report, file: str, data: bytes, spool: Spool) -> ReportFile | None:
     """A 60-day file has 20 million cells, so where each line is a row, only the cells of its time are split off."""
-    data = load()
     data, doubts = as_utf8(data, file), code_page_doubts(data, file)
     header = data[: data.find(b"\n") + 1]
     separator = max(b",", b";", b"\t", key=header.count)
-    headers = [cell.strip('" \r\n') for cell in header.decode().split(separator.decode())]
-    places = list(times.time_columns(headers).values())
+    headers = tuple(cell.strip('" \r\n') for cell in header.decode().split(separator.decode()))
+    places = times.time_columns(headers)
     if identify(headers) is not report or b"\r" in header[:-2] or not places:
         sheet = read_sheet(data, [*report.marks, *(column.name for column in report.table.columns)], file)
         return of_sheet(dataclasses.replace(sheet, warnings=doubts))
     require_count(data.count(b"\n"), MAX_ROWS, "rows", file)
-    spans, numbers, cells = _scan(data, separator, places)
-
-    def sheets(chosen: Positions) -> Iterator[Sheet]:
-        data = as_utf8(load(), file)
-        for piece in np.array_split(chosen, len(chosen) * len(headers) // _CELLS_AT_ONCE + 1):
-            lines = b"".join(data[start:end] for start, end in spans[piece].tolist())
-            yield dataclasses.replace(_numbered(header + lines, file, headers, numbers[piece]), warnings=doubts)
-
-    return ReportFile(*_dated(report, file, headers, cells, numbers), sheets)
+    in_order = sorted(places.values())
+    groups = cut_by_time(data, separator, in_order, spool)
+    cells = {name: [key[in_order.index(at)] for key in groups] for name, at in places.items()}
+    first_rows = [lines.stretches[0, 0] for lines in groups.values()]
+    report, starts = _dated(report, file, headers, cells, first_rows)
+    return TextFile(report, file, starts, Head(header, headers, tuple(doubts)), list(groups.values()))
 
 
-def _scan(data: bytes, separator: bytes, places: list[int]) -> tuple[NDArray, NDArray, dict[int, NDArray]]:
-    """For each line that is not blank: where it starts and ends, its number, and its cells at `places`."""
-    lines, width = io.BytesIO(data), max(places) + 1
-    start, has_a_value = len(lines.readline()), re.compile(rb'[^\s",;]').search
-    found: list[int] = []
-    keys: dict[tuple[bytes, ...], int] = {}
-    for number, line in enumerate(lines, 2):
-        if has_a_value(line):
-            cells = line.split(separator, width)[:width]
-            if any(cell.count(b'"') == 1 for cell in cells):  # a separator within quotes
-                cells = [cell.encode() for cell in next(csv.reader([line.decode()], delimiter=separator.decode()))]
-            cells += [b""] * width
-            found += start, start + len(line), number, keys.setdefault(tuple(cells[at] for at in places), len(keys))
-        start += len(line)
-    table = np.array(found, dtype=np.int64).reshape(-1, 4)
-    texts = np.array([[cell.decode().strip('" \r\n') for cell in key] for key in keys], object).reshape(-1, len(places))
-    return table[:, :2], table[:, 2], {place: texts[table[:, 3], at] for at, place in enumerate(places)}
-
-
-def _numbered(data: bytes, file: str, headers: list[str], numbers: NDArray) -> Sheet:
-    """Lines that were cut out of a file, with the numbers that they had there."""
-
-    def placed(faults: Sequence[Fault]) -> list[Fault]:
-        in_file = dict(enumerate(numbers.tolist(), 2))
-        return [dataclasses.replace(fault, row=in_file.get(fault.row or 0)) for fault in faults]
-
-    try:
-        sheet = read_csv(data, file, headers)
-    except InputError as error:
-        raise InputError(placed(error.faults)) from None
-    if len(sheet.rows) != len(numbers):
-        raise InputError(Fault("a quoted cell runs over the end of its line; close the quote", file))
-    return dataclasses.replace(sheet, rows=numbers, faults=placed(sheet.faults))
+def _grouped(report: Report, sheet: Sheet, headers: Sequence[str], cells: Mapping[str, Any]) -> SheetFile:
+    if not cells:
+        if report.minutes:
+            raise InputError(Fault("it needs a SCED Time Stamp column, or Delivery Date and Hour Ending", sheet.file))
+        no_time = pd.DatetimeIndex([pd.NaT], dtype=times.DTYPE)
+        return SheetFile(report, sheet.file, no_time, sheet, np.zeros(len(sheet.rows), dtype=np.intp))
+    table = pd.DataFrame(cells)
+    group_of_row = table.groupby(list(cells), sort=False, dropna=False, observed=True).ngroup().to_numpy()
+    first = np.unique(group_of_row, return_index=True)[1]
+    texts = {name: to_names(table[name].iloc[first].to_numpy(object)).tolist() for name in cells}
+    report, starts = _dated(report, sheet.file, headers, texts, sheet.rows[first].tolist())
+    return SheetFile(report, sheet.file, starts, sheet, group_of_row)
 
 
 def _dated(
-    report: Report, file: str, headers: Sequence[str], columns: Any, numbers: NDArray
-) -> tuple[Report, str, pd.DatetimeIndex]:
-    """The report, the file and each row's time. Each distinct time is parsed once, and a fault names its first row."""
+    report: Report, file: str, headers: Sequence[str], cells: Mapping[str, list[str]], first_rows: Sequence[int]
+) -> tuple[Report, pd.DatetimeIndex]:
+    """Which of two twins the report is, and each group's time. A fault names the group's first row."""
+    if not first_rows:
+        return report, pd.DatetimeIndex([], dtype=times.DTYPE)
+    if (run := times.one_usual_run(cells)) is not None:
+        return report, run
     places = times.time_columns(headers)
-    if not places and report.minutes:
-        raise InputError(Fault("it needs a SCED Time Stamp column, or Delivery Date and Hour Ending", file))
-    if not places or not len(numbers):
-        return report, file, pd.DatetimeIndex([pd.NaT] * len(numbers), dtype="datetime64[s, UTC]")
-    cells = pd.DataFrame({name: pd.Series(columns[place]).array for name, place in places.items()})
-    groups = cells.groupby(list(places), sort=False, dropna=False, observed=True).ngroup().to_numpy()
-    first = np.unique(groups, return_index=True)[1]
-    texts = {
-        name: pd.Series(to_names(cells[name].iloc[first].to_numpy(object)), numbers[first], "str", headers[place])
-        for name, place in places.items()
-    }
+    texts = {name: pd.Series(cells[name], first_rows, "str", headers[at]) for name, at in places.items()}
     try:
-        if report in REAL_TIME_TWINS and times.are_quarter_hours(texts):
-            report = REAL_TIME_TWINS[report]
-        return report, file, times.instants(texts)[groups]
+        is_twin = report in REAL_TIME_TWINS and times.are_quarter_hours(texts)
+        return REAL_TIME_TWINS[report] if is_twin else report, times.instants(texts)
     except InputError as error:
         raise InputError(dataclasses.replace(fault, file=file) for fault in error.faults) from None

@@ -11,7 +11,8 @@ from cases.importers.ercot import layouts, times
 from cases.importers.ercot.curves import denoised
 from cases.importers.ercot.demand_curves import demand_blocks
 from cases.importers.ercot.finding import Found, refuse_rows
-from cases.importers.ercot.given_network import with_constraints
+from cases.importers.ercot.geography import Geography
+from cases.importers.ercot.given_network import with_constraints, with_published_congestion
 from cases.importers.ercot.resources import NODE, awards_mw, by_service, curve_points, kinds
 from cases.rules import Rules, default_rules, load_rules
 
@@ -27,9 +28,9 @@ _PUBLISHED_POINTS = 35
 _ROUNDING_MW = 0.1  # HSL and LSL are published to this, and HDL and LDL are not
 
 
-def sced_tables(found: Found, run: pd.Timestamp, rules: Rules) -> tuple[Tables, dict[str, Any]]:
+def sced_tables(found: Found, run: pd.Timestamp, rules: Rules, geography: Geography) -> tuple[Tables, dict[str, Any]]:
     """The tables of one run, and the rules of its time."""
-    rows = _rows(found, run)
+    rows = _rows(found, run, _CURVES[rules["reports.curves"]])
     curve = _curve(found, rows, rules["reports.curves"])
     offers = curve_points(found, rows, curve)
     resources = _resources(found, rows, offers)
@@ -46,11 +47,18 @@ def sced_tables(found: Found, run: pd.Timestamp, rules: Rules) -> tuple[Tables, 
     }
     settings |= {"proxy_curves": True, "offer_points": _PUBLISHED_POINTS}
     settings |= {} if is_rtc else _rules_before_rtc(offers.price.max())
-    return with_constraints(found, times.at_run(run), tables, curve == _CURVES["sced2"]), settings
+    if rules["reports.published_congestion"]:
+        tables = with_published_congestion(found, times.at_run(run), tables, geography)
+        return tables, settings | {"shift_factor_cutoff": 0.0}
+    tables = with_constraints(found, times.at_run(run), tables, geography, curve == _CURVES["sced2"])
+    return tables, settings | geography.caps
 
 
-def _rows(found: Found, run: pd.Timestamp) -> pd.DataFrame:
-    rows = found.rows(layouts.SCED_RESOURCES, times.at_run(run))
+def _rows(found: Found, run: pd.Timestamp, curve: str) -> pd.DataFrame:
+    """With that curve, or with all that the report has if it lacks that one."""
+    rows = found.rows(layouts.SCED_RESOURCES, times.at_run(run), [curve])
+    if f"{curve}-MW1" not in rows:
+        rows = found.rows(layouts.SCED_RESOURCES, times.at_run(run))
     refuse_rows(rows, rows.duplicated(_NAME), _NAME, "this SCED run has the resource twice; remove a row or a file")
     numbers = [column.name for column in layouts.SCED_RESOURCES.table.columns if column.type == "number"]
     return rows.assign(**{name: denoised(rows[name]) for name in numbers}, **{_STATUS: rows[_STATUS].str.upper()})
@@ -80,6 +88,7 @@ def _resources(found: Found, rows: pd.DataFrame, offers: pd.DataFrame) -> pd.Dat
     ends = offers.mw.groupby(level=0).agg(["min", "max"]).reindex(rows.index).fillna(0.0)
     hsl, lsl = rows.HSL.fillna(ends["max"]), rows.LSL.fillna(ends["min"])
     found.warn("LSL is above HSL, and is lowered to it", rows[_NAME][lsl > hsl + _ROUNDING_MW])
+    hsl = hsl.mask(_is_held(rows), np.maximum(hsl, rows["Base Point"]))
     resources = pd.DataFrame({
         "resource": rows[_NAME], "bus": NODE, "hsl_mw": hsl, "lsl_mw": np.minimum(lsl, hsl), "kind": kinds(rows),
         **_statuses(rows), **{name: rows[column] for name, column in _TELEMETRY.items()},
@@ -105,6 +114,13 @@ def _statuses(rows: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def _is_held(rows: pd.DataFrame) -> pd.Series:
+    """Whether a resource stays at its Base Point, as its status is not one that SCED dispatches (6.5.7.2)."""
+    code = rows[_STATUS]
+    is_dispatched = (code.str.startswith("ON") | code.isin(["", "OFFQS"])) & ~code.isin(["ONHOLD", "ONTEST", "ONSC"])
+    return ~is_dispatched & rows["Base Point"].notna()
+
+
 def _dispatch_limits(found: Found, rows: pd.DataFrame, resources: pd.DataFrame, hold: bool, rules: Rules) -> dict:
     """ERCOT's HDL and LDL, as overrides. To `hold` its awards back, but not cut off its Base Point (6.5.7.3(12)):
 
@@ -119,11 +135,13 @@ def _dispatch_limits(found: Found, rows: pd.DataFrame, resources: pd.DataFrame, 
         high = np.minimum(hdl - rules["services.REGUP.ramp_share"] * mw.REGUP, hsl - up)
         low = np.maximum(ldl + rules["services.REGDN.ramp_share"] * mw.REGDN, resources.lsl_mw + mw.REGDN)
         hdl, ldl = hdl.mask(up > 0, np.maximum(high, base_point)), ldl.mask(mw.REGDN > 0, np.minimum(low, base_point))
-    published = resources.status == "on"
+    held = _is_held(rows) & (resources.status == "on")
+    published = (resources.status == "on") & ~held
     if rules["reports.dispatch_limits"] == "calculated":
         published &= rows["Ramp Rate Up"].isna()
         found.warn("HDL and LDL cannot be calculated without ramp rates, and are as published", rows[_NAME][published])
-    return {"hdl_override_mw": hdl.where(published), "ldl_override_mw": ldl.where(published)}
+    limits = {"hdl_override_mw": hdl, "ldl_override_mw": ldl}
+    return {name: limit.where(published).mask(held, rows["Base Point"]) for name, limit in limits.items()}
 
 
 def _load_mw(found: Found, run: pd.Timestamp, rows: pd.DataFrame) -> float:

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from cases.importers.ercot.cells import NO_SUCH_TIME, parse_flags, parse_times, 
 from cases.importers.ercot.headers import usual_spelling
 
 HOUR = pd.Timedelta(hours=1)
+DTYPE = "datetime64[s, UTC]"
 _FLAG = "repeatedhourflag"
 _FORMS = (
     ("scedtimestamputc",),
@@ -53,6 +55,23 @@ def instants(cells: Mapping[str, pd.Series]) -> pd.DatetimeIndex:
     by_clock = _hour_starts(wall, repeated, cells) if "hourending" in cells else clock.to_utc(wall, repeated)
     refuse(cells.get("hourending", first), by_clock.isna(), NO_SUCH_TIME)
     return by_clock.as_unit("s")
+
+
+def one_usual_run(cells: Mapping[str, list[str]]) -> pd.DatetimeIndex | None:
+    """`instants`, fifty times as fast, for one stamp in ERCOT's own form on a day of 24 hours; else None.
+
+    A month of prices is 26,000 such files.
+    """
+    if len(cells.get("scedtimestamp", ())) != 1 or cells.get(_FLAG, ["N"]) != ["N"]:
+        return None
+    try:
+        wall = datetime.datetime.strptime(cells["scedtimestamp"][0], "%m/%d/%Y %H:%M:%S")
+    except ValueError:
+        return None
+    if not 2000 < wall.year < 2200 or clock.hours_in(wall.date()) != clock.USUAL_HOURS:
+        return None
+    seconds = int(wall.replace(tzinfo=ZoneInfo(clock.ZONE)).timestamp())
+    return pd.DatetimeIndex(np.array([seconds], dtype="datetime64[s]"), tz="UTC")
 
 
 def are_quarter_hours(cells: Mapping[str, pd.Series]) -> bool:

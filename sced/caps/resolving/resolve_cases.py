@@ -119,6 +119,7 @@ def _violated(hour: int | None, case: Case) -> _Found:
 def _classified(case: Case, rows: pd.DataFrame) -> pd.DataFrame:
     """With each row's kV, and its class in Attachment P 3.5."""
     kv, rules = branch_kv(case).reindex(rows.element).to_numpy(dtype=float), case.rules
+    kv = np.where(np.isnan(kv), case.constraints.set_index("constraint").class_kv.reindex(rows.constraint), kv)
     classes = {
         "generic": np.isnan(kv),
         "base_case": (rows.contingency == BASE_CASE).to_numpy(),

@@ -16,6 +16,7 @@ _COMMANDS = {
     "ruc": "dam ruc",
     "zonal": "sced zonal",
     "simulate": "sced simulate",
+    "replay": "sced replay",
     "two_settlement": "dam simulate",
 }
 _PROVERS = {"sced run": "sced verify", "dam run": "dam verify", "dam crr": "dam verify", "dam ruc": "dam verify"}

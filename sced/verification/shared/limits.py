@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cases import hourly_network
+from cases.derived.cap_classes import class_cap
 from cases.schema import BASE_CASE, DIRECTIONS
 from sced.verification.shared.grid import Grid
 from sced.verification.shared.proof import Floats
@@ -111,6 +112,8 @@ class Limits:
                 branch = grid.branches.get_loc(row.branch)
                 weights[name] = {branch: 1.0}
                 limit, cap = self._ratings(contingency)[:, branch], self._class_caps(contingency)[branch]
+            elif row.class_kv > 0 and self._caps.overrides:
+                cap = class_cap(row.class_kv, contingency == BASE_CASE, grid.case.rules)
             limits_mw = np.where(np.isnan(limits_mw), limit, limits_mw)
             cap = row.cap if self._caps.overrides and not np.isnan(row.cap) else cap
             terms = weights[name], given[name]

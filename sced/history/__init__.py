@@ -1,0 +1,1 @@
+"""ERCOT's own days: every SCED run replayed and scored, and shift factors estimated from prices."""
