@@ -30,8 +30,8 @@ def short_day(*actual_mw, rules=RUC, **tables):
     return make_case(rules, len(actual_mw), **given | tables)
 
 
-def committed(case):
-    result = dam.ruc(case, gap=0)
+def committed(case, day_ahead=None):
+    result = dam.ruc(case, day_ahead=day_ahead, gap=0)
     assert dam.verify(case, result).faults == []
     return [" ".join(map(str, row)).strip() for row in result.ruc_commitments.itertuples(index=False)]
 
@@ -100,6 +100,28 @@ def test_ruc_commits_behind_a_constraint_and_says_why():
     assert "not committed by RUC" in str(result.explain("FAR"))
 
 
+@pytest.mark.parametrize(
+    "surprise",
+    [
+        {"outages": "type,element,first_interval,last_interval | branch,L2,15,16"},
+        {"outages": "type,element,first_interval,last_interval | dc_line,TIE,15,16"},
+        {"interval_branches": "interval,branch,normal_mw | 15,L1,10"},
+        {"interval_constraints": "interval,constraint,limit_mw | 15,IMPORT,10"},
+    ],
+)
+def test_ruc_sees_what_real_time_will_do_to_the_network(surprise):
+    tables = {
+        "hours": 2,
+        "buses": "bus,load_mw | A,0 | B,100",
+        "branches": "branch,from_bus,to_bus,x_pu,normal_mw | L1,A,B,0.1,30 | L2,A,B,0.1,30 | L3,A,B,0.1,30",
+        "dc_lines": "dc_line,from_bus,to_bus,min_mw,max_mw | TIE,A,B,0,20",
+        "constraints": "constraint,branch,limit_mw | IMPORT,L3,40",
+        "resources": f"{UNITS} | BASE,A,0,200,on,0,0 | NEAR,B,10,80,off,900,30",
+        "offers": flat_offers(BASE=20, NEAR=30),
+    }
+    assert committed(make_case(**tables | surprise), dam.run(make_case(**tables))) == ["2 NEAR"]
+
+
 @pytest.mark.parametrize(("price", "expected"), [(130, []), (150, ["1 SMALL"])])
 def test_reserves_are_worth_their_demand_curve(price, expected):
     """SMALL costs $700, and frees the 5 MW of RRS that BASE lacks room for."""
@@ -140,7 +162,7 @@ def test_a_quick_start_needs_no_commitment_and_holds_no_responsive_reserve():
         "as_demand": "service,mw,price | RRS,5,1000",
         "as_offers": "resource,service,mw,price | SMALL,RRS,5,1 | LARGE,RRS,5,1",
     }
-    assert committed(with_quick_start(short_day(110, **reserves))) == ["1 LARGE"]
+    assert committed(with_quick_start(short_day(110, **reserves)), dam.run(short_day(110))) == ["1 LARGE"]
 
 
 def test_a_train_is_moved_up_and_made_whole_for_what_is_added():
