@@ -1,13 +1,12 @@
 """Reliability Unit Commitment: whom it commits, what that does in real time, and how it is settled."""
 
-import pandas as pd
 import pytest
 from reference.random_days import random_day
 from support import flat_offers, make_case
 
 import cases
 import dam
-from dam.two_settlement import day_ahead
+from sced.sequence import timeline
 
 RUC = {"ruc.enabled": True}
 UNITS = "resource,bus,lsl_mw,hsl_mw,status,startup_cost,min_energy_price"
@@ -64,13 +63,15 @@ def test_bids_are_left_out_so_ruc_replaces_virtual_supply():
     assert committed(short_day(120, buses="bus,load_mw | A,120", energy_bids=bids)) == ["1 SMALL"]
 
 
-def test_minimum_up_time_holds_and_passes_to_the_next_dam():
-    case = short_day(100, 110, 100).edit("resources", "SMALL", min_up_h=3).edit("resources", "LARGE", startup_cost=5000)
-    assert committed(case) == ["2 SMALL", "3 SMALL"]
-    instructions = pd.DataFrame({"hour": [2, 3], "resource": "SMALL"})
-    case = case.replace(resources=case.resources.sort_values("resource"))
-    units = day_ahead.units_at_end(dam.run(case), instructions)
-    assert [units[column][2] for column in ("status", "initial_h", "output_mw")] == ["on", 2, 10]
+def test_a_minimum_up_time_passes_to_the_next_dam_and_each_day_settles_alone(monkeypatch):
+    monkeypatch.setattr(timeline, "hours_in", lambda day: 1)  # short days, for a short test
+    case = short_day(110, 100).edit("resources", "SMALL", min_up_h=2)
+    result = dam.simulate(case)
+    assert result.ruc_commitments[["hour", "resource"]].to_numpy().tolist() == [[1, "SMALL"]]
+    assert result.day_ahead_dispatch.query("resource == 'SMALL'").committed.tolist() == [False, True]
+    assert result.ruc_settlement.date.tolist() == ["2026-07-01"]
+    made_whole = paid(result, "ruc_make_whole")["SMALL"], paid(result, "make_whole")["SMALL"]
+    assert made_whole == pytest.approx((300 + 10 * (40 - 20), 10 * (40 - 20)))
 
 
 @pytest.mark.parametrize(
