@@ -1,15 +1,18 @@
 """Flows and shift factors under every contingency, by low-rank updates of the one factorisation."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack, vstack
+from scipy.sparse import csr_array, eye_array, vstack
 
 from networks.arrays import Bools, Floats, Ints, blocks, membership, one_hot, paired, ranges
 from networks.outages import Change
 from networks.pickup import Pickup
 from networks.power_flow import GROUND, SINGULAR, PowerFlow, SingularNetworkError
+
+_KEPT_FACTORS = 2_000_000  # entries
 
 
 class Contingencies:
@@ -36,11 +39,11 @@ class Contingencies:
         order = np.argsort(outage, kind="stable")
         self.term_count = np.bincount(outage, minlength=len(changes))
         self.first_term = np.r_[0, np.cumsum(self.term_count)]
-        no_pattern = csr_array((len(place), pickup.patterns.shape[1]))
-        self._injections = vstack([hstack([switches, no_pattern]), pickup.transfers], format="csr")[order]
+        self._switches, self._order = switches, order
+        self._injections = self._term_injections()
         self._state_read = vstack([switches, csr_array((len(pickup.outage), flow.size))], format="csr")[order]
         self._nodes_read = vstack([csr_array((len(place), len(flow.grid.node_bus))), pickup.nodes], format="csr")[order]
-        self._piece_terms = np.argsort(order)[len(place) :]
+        self.piece_terms = np.argsort(order)[len(place) :]
         self._read_offset = np.r_[offsets, pickup.kept_mw][order]
         self._first_place = np.r_[place, np.zeros(len(pickup.outage), dtype=np.intp)][order]
 
@@ -49,9 +52,26 @@ class Contingencies:
         self._gains = csr_array((np.ones(len(columns)), columns, starts), shape=(len(order), len(order)))
         self._known = self._switch_count == 0
         self._gains.data[:] = columns == np.repeat(np.arange(len(order)), width)
+        self._factors: dict[tuple[int, int], tuple[Floats, float]] = {}  # by branch and outage
 
     def __len__(self) -> int:
         return len(self._changes)
+
+    def with_pickup(self, weights: Sequence[Floats]) -> "Contingencies":
+        """The same outages with other pickup weights. What is known of those that disconnect nothing still holds."""
+        other = copy.copy(self)
+        other.pickup = self.pickup.with_weights(weights)
+        other._injections, other._gains = other._term_injections(), self._gains.copy()
+        disconnects = self.term_count > self._switch_count
+        other._known = np.where(disconnects, self._switch_count == 0, self._known)
+        other._factors = {pair: known for pair, known in self._factors.items() if not disconnects[pair[1]]}
+        return other
+
+    def _term_injections(self) -> csr_array:
+        """Terms × (the state's places, then the pickup's patterns)"""
+        switches = self._switches.copy()
+        switches.resize(switches.shape[0], self.pickup.transfers.shape[1])
+        return vstack([switches, self.pickup.transfers], format="csr")[self._order]
 
     def terms(self, outages: Ints) -> Ints:
         return ranges(self.first_term[outages], self.term_count[outages])
@@ -79,7 +99,7 @@ class Contingencies:
         total = self.pickup.patterns[:, patterns].sum(axis=0)
         state = self.flow.solve(self.pickup.patterns[:, patterns] / total)
         readings = self._state_read @ state
-        readings[self._piece_terms] += self.pickup.piece_weights[:, patterns] / total
+        readings[self.piece_terms] += self.pickup.piece_weights[:, patterns] / total
         return self.flow.flow_matrix @ state, readings
 
     def amounts(self, readings: Floats, terms: Ints | slice = slice(None)) -> Floats:
@@ -118,6 +138,19 @@ class Contingencies:
         for block in blocks(len(outages), self.flow.size):
             factors[block], constants[block] = self._shift_factors(monitored[block], outages[block])
         return factors, constants
+
+    def branch_factors(self, pairs: Sequence[tuple[int, int]]) -> list[tuple[Floats, float]]:
+        """`shift_factors` of each branch after its outage. They are kept for the next market on this network."""
+        found = {pair: self._factors.get(pair) for pair in pairs}
+        missing = [pair for pair, known in found.items() if known is None]
+        if missing:
+            branches, outages = np.array(missing, dtype=np.intp).T
+            factors, constants = self.shift_factors(one_hot(branches, self.flow.grid.branch_count), outages)
+            found.update(zip(missing, zip(factors, constants.tolist(), strict=True), strict=True))
+            if len(self._factors) * len(self.flow.grid.node_bus) > _KEPT_FACTORS:
+                self._factors = {}
+            self._factors.update(found)  # type: ignore[arg-type]
+        return [found[pair] for pair in pairs]  # type: ignore[misc]
 
     def flows_mw(self, branches: Ints, outages: Ints, injections_mw: Floats) -> Floats:
         """Pairs × periods: the flow on each branch after its outage."""

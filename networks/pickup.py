@@ -1,5 +1,6 @@
 """Pickup: what a contingency disconnects moves to the resources that survive it."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,35 +21,48 @@ class Pickup:
     def __init__(self, flow: PowerFlow, changes: Sequence[Change], weights: Sequence[Floats]) -> None:
         grid, islands = flow.grid, np.arange(flow.grid.island_count)
         pieces = [piece for change in changes for piece in change.pieces]
-        anchors = np.array([piece.bus for piece in pieces], dtype=np.intp)
+        self._anchors = np.array([piece.bus for piece in pieces], dtype=np.intp)
         self.outage: Ints = np.repeat(np.arange(len(changes)), [len(change.pieces) for change in changes])
-        self.island: Ints = grid.island[anchors]
+        self.island: Ints = grid.island[self._anchors]
         self.kept_mw = np.array([piece.kept_mw for piece in pieces], dtype=float)
         terminals = membership([piece.terminals for piece in pieces], len(grid.terminal_bus))
         self.nodes = csr_array(terminals @ grid.terminal_shares.T)  # pieces × nodes: the share of each that is lost
         self.disconnected = csr_array(one_hot(self.outage, len(changes)).T @ self.nodes)
 
-        self._weights = np.hstack([its[:, None] * grid.in_island for its in weights])
-        every_bus = np.pad(grid.island[:, None] == islands, ((0, flow.size - grid.bus_count), (0, 0)))
-        self.patterns: Floats = np.hstack([flow.at_bus @ self._weights, every_bus])
-        bus_counts = one_hot(self.island, len(islands), [piece.bus_count for piece in pieces]).toarray()
-        self.piece_weights: Floats = np.hstack([self.nodes @ self._weights, bus_counts])  # pieces × patterns
+        self._flow = flow
+        self._every_bus = np.pad(grid.island[:, None] == islands, ((0, flow.size - grid.bus_count), (0, 0)))
+        self._bus_counts = one_hot(self.island, len(islands), [piece.bus_count for piece in pieces]).toarray()
 
         # A loss is all the pieces of one outage in one island.
-        losses, loss = np.unique(self.outage * len(islands) + self.island, return_inverse=True)
-        of_loss = one_hot(loss, len(losses)).T.tocsr()
+        losses, self._loss = np.unique(self.outage * len(islands) + self.island, return_inverse=True)
+        self._island_of_loss = losses % len(islands)
+        self._of_loss = one_hot(self._loss, len(losses)).T.tocsr()
+        self._weigh(weights)
+
+    def with_weights(self, weights: Sequence[Floats]) -> "Pickup":
+        pickup = copy.copy(self)
+        pickup._weigh(weights)
+        return pickup
+
+    def _weigh(self, weights: Sequence[Floats]) -> None:
+        flow, anchors, loss, of_loss = self._flow, self._anchors, self._loss, self._of_loss
+        self._weights = np.hstack([its[:, None] * flow.grid.in_island for its in weights])
+        self.patterns: Floats = np.hstack([flow.at_bus @ self._weights, self._every_bus])
+        self.piece_weights: Floats = np.hstack([self.nodes @ self._weights, self._bus_counts])  # pieces × patterns
+
         total = self.patterns.sum(axis=0)
         surviving = total - of_loss @ self.piece_weights
-        in_its_island = np.arange(len(total)) % len(islands) == (losses % len(islands))[:, None]
+        in_its_island = np.arange(len(total)) % flow.grid.island_count == self._island_of_loss[:, None]
         usable = in_its_island & (surviving > 1e-9 * (1 + total))
         chosen = usable.argmax(axis=1)
-        share = np.divide(1, surviving, out=np.zeros(surviving.shape), where=usable)[np.arange(len(losses)), chosen]
+        share = np.divide(1, surviving, out=np.zeros(surviving.shape), where=usable)[np.arange(len(chosen)), chosen]
         self.pattern: Ints = chosen[loss]  # by piece
         self._share = share[loss]
+        self.scale: Floats = self._share * total[self.pattern]  # by piece: its pattern's whole weight / what survives
 
         # 1 MW from a piece to the whole pattern, less the part of the pattern that is itself disconnected.
         # Its columns are the state's places, then the patterns.
-        lost_weight = self.piece_weights[np.arange(len(pieces)), self.pattern]
+        lost_weight = self.piece_weights[np.arange(len(anchors)), self.pattern]
         lost_share = csr_array(of_loss @ one_hot(anchors, flow.size, lost_weight * self._share))
         pattern_share = one_hot(self.pattern, len(total), self._share)
         self.transfers = hstack([-one_hot(anchors, flow.size) - lost_share[loss], pattern_share], format="csr")

@@ -1,6 +1,7 @@
 """The worst contingency for every branch, without ever holding branches × contingencies."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ SIGNS = np.array([1.0, -1.0])  # of a flow, by direction
 TIE_MW = 1e-7  # flows closer than this are equal, and the first outage is named
 REACH_MW = 1e-5  # a flow this close to its limit has reached it
 _MARGIN = 0.04  # of a rating; it trades the pairs that are kept against the branches that are checked in full
+_MOST_DRIFTED = 0.05  # the share of branches whose margin the pickup may use up before its outages are passed over again
 
 
 class Loadings(NamedTuple):
@@ -52,6 +54,39 @@ class Screen:
         self._branch = self._outage = np.empty(0, dtype=np.intp)
         self._effects = csr_array((0, len(self._bound)))  # kept pairs × terms
         self._in_full: dict[int, Floats] = {}
+        self._drift = np.zeros(len(limits_mw))  # by branch: how far its flow per MW of pickup has moved since the pass
+
+    def with_pickup(self, weights: Sequence[Floats]) -> "Screen":
+        """A screen for other pickup weights, as each SCED interval has, without a new pass over all outages.
+
+        An outage that only loses one piece moves a branch by scale × (its flow per MW of pickup − its flow per MW at
+        the piece), so its kept pairs are put right at once. The pairs that were not kept can now move a branch further,
+        by the drift of the first of those two flows, and so the branch is checked in full that much sooner.
+        """
+        old, screen = self.contingencies, copy.copy(self)
+        new = screen.contingencies = old.with_pickup(weights)
+        is_lone = (old.term_count[old.pickup.outage] == 1) & (old.pickup.pattern == new.pickup.pattern)
+        lone_terms = old.piece_terms[is_lone]
+        patterns, pattern = np.unique(new.pickup.pattern[is_lone], return_inverse=True)
+        change = new.pickup_effects(patterns)[0] - old.pickup_effects(patterns)[0]  # branches × patterns
+        old_scale, new_scale = old.pickup.scale[is_lone], new.pickup.scale[is_lone]
+
+        piece_of_term = np.full(len(self._bound), -1)
+        piece_of_term[lone_terms] = np.arange(len(lone_terms))
+        screen._effects = effects = self._effects.copy()
+        entry = np.flatnonzero(piece_of_term[effects.indices] >= 0)
+        piece, branch = piece_of_term[effects.indices[entry]], np.repeat(self._branch, np.diff(effects.indptr))[entry]
+        effects.data[entry] = new_scale[piece] * (effects.data[entry] / old_scale[piece] + change[branch, pattern[piece]])
+
+        screen._in_full, screen._drift = {}, self._drift + abs(change).max(axis=1, initial=0)
+        screen._bound = self._bound.copy()
+        screen._bound[old.piece_terms] = -1.0  # so that the outage is passed over again
+        lone_bounds = self._bound[lone_terms] * old_scale / new_scale
+        if (screen._drift * lone_bounds.max(initial=0) > _MARGIN * self._limits).mean() <= _MOST_DRIFTED:
+            screen._bound[lone_terms] = lone_bounds
+        else:
+            screen._drift = np.zeros(len(self._limits))
+        return screen
 
     def suits(self, limits_mw: Floats) -> bool:
         """Whether it can screen against these limits too, and about as fast."""
@@ -84,7 +119,10 @@ class Screen:
             moved[period] = its.by_outage(moved_mw), its.flows
             reach_mw[:, period] += abs(its.flows) @ abs(moved[period][0]).max(axis=0).toarray().ravel()
         limits = np.broadcast_to(self._limits[:, None] if limits_mw is None else limits_mw, flows.shape)
-        screened = _Screened(flows, self._amounts(readings), limits, reach_mw > limits - REACH_MW, moved, skipped)
+        amounts = self._amounts(readings)
+        picked_up_mw = abs(amounts[contingencies.piece_terms]) * contingencies.pickup.scale[:, None]
+        reach_mw += self._drift[:, None] * picked_up_mw.max(axis=0, initial=0)
+        screened = _Screened(flows, amounts, limits, reach_mw > limits - REACH_MW, moved, skipped)
         self._check_kept_pairs(worst, screened)
         branches = np.flatnonzero(screened.near.any(axis=1))
         for block in blocks(len(branches), len(contingencies)):
@@ -94,9 +132,10 @@ class Screen:
     def _amounts(self, readings: Floats) -> Floats:
         """Every term's amount, after bringing the kept pairs up to date for them."""
         contingencies = self.contingencies
-        outgrown = abs(contingencies.amounts(readings)).max(axis=1) > self._bound
-        stale = np.unique(np.repeat(np.arange(len(contingencies)), contingencies.term_count)[outgrown])
-        if len(stale):
+        amounts = contingencies.amounts(readings)
+        outgrown = abs(amounts).max(axis=1) > self._bound
+        if outgrown.any():
+            stale = np.unique(np.repeat(np.arange(len(contingencies)), contingencies.term_count)[outgrown])
             keep = np.flatnonzero(~np.isin(self._outage, stale))
             parts = [self._pairs(stale[block], readings) for block in blocks(len(stale), len(self._limits))]
             branches, outages, effects = zip(
@@ -104,7 +143,8 @@ class Screen:
             )
             self._branch, self._outage = np.concatenate(branches), np.concatenate(outages)
             self._effects = vstack(effects, format="csr")
-        return contingencies.amounts(readings)
+            amounts = contingencies.amounts(readings)
+        return amounts
 
     def _pairs(self, outages: Ints, readings: Floats) -> tuple[Ints, Ints, csr_array]:
         """What these outages can move by the margin: branch, outage, and the flow per unit of each term."""
