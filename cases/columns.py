@@ -27,6 +27,12 @@ class _Column:
         return {cell: row for row, cell in enumerate(self.array.tolist())}
 
     @cached_property
+    def order(self) -> np.ndarray | None:
+        """The rows in rising order, or None if they are so already."""
+        order = np.argsort(self.array, kind="stable")
+        return None if (order == np.arange(len(order))).all() else order
+
+    @cached_property
     def digest(self) -> bytes:
         data = repr(self.array.tolist()).encode() if self.array.dtype == object else self.array.tobytes()
         return hashlib.blake2b(data, digest_size=16).digest()
@@ -120,6 +126,13 @@ class Columns:
     def where(self, rows: np.ndarray | slice) -> "Columns":
         """The rows that a mask, their numbers or a slice picks."""
         return Columns({name: self[name][rows] for name in self})
+
+    def sorted_by(self, column: str) -> "Columns":
+        """The table itself if it is in order already, and otherwise the same sorted one each time."""
+        order, made = self._columns[column].order, vars(self).setdefault("_sorted", {})
+        if order is not None and column not in made:
+            made[column] = Columns.of(self.frame.iloc[order].reset_index(drop=True))
+        return made.get(column, self)
 
     def rows(self, *names: str) -> Iterator[tuple]:
         """Each row's cells in these columns, as plain Python values."""

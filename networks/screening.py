@@ -15,7 +15,9 @@ SIGNS = np.array([1.0, -1.0])  # of a flow, by direction
 TIE_MW = 1e-7  # flows closer than this are equal, and the first outage is named
 REACH_MW = 1e-5  # a flow this close to its limit has reached it
 _MARGIN = 0.04  # of a rating; it trades the pairs that are kept against the branches that are checked in full
-_MOST_DRIFTED = 0.05  # the share of branches whose margin the pickup may use up before its outages are passed over again
+_MOST_DRIFTED = (
+    0.05  # the share of branches whose margin the pickup may use up before its outages are passed over again
+)
 
 
 class Loadings(NamedTuple):
@@ -63,6 +65,8 @@ class Screen:
         the piece), so its kept pairs are put right at once. The pairs that were not kept can now move a branch further,
         by the drift of the first of those two flows, and so the branch is checked in full that much sooner.
         """
+        if not len(self.contingencies.pickup.outage):
+            return self
         old, screen = self.contingencies, copy.copy(self)
         new = screen.contingencies = old.with_pickup(weights)
         is_lone = (old.term_count[old.pickup.outage] == 1) & (old.pickup.pattern == new.pickup.pattern)
@@ -76,7 +80,9 @@ class Screen:
         screen._effects = effects = self._effects.copy()
         entry = np.flatnonzero(piece_of_term[effects.indices] >= 0)
         piece, branch = piece_of_term[effects.indices[entry]], np.repeat(self._branch, np.diff(effects.indptr))[entry]
-        effects.data[entry] = new_scale[piece] * (effects.data[entry] / old_scale[piece] + change[branch, pattern[piece]])
+        effects.data[entry] = new_scale[piece] * (
+            effects.data[entry] / old_scale[piece] + change[branch, pattern[piece]]
+        )
 
         screen._in_full, screen._drift = {}, self._drift + abs(change).max(axis=1, initial=0)
         screen._bound = self._bound.copy()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
+from networks import screening
 from networks.contingencies import Contingencies
 from networks.grid import Grid
 from networks.outages import Outage, plan
@@ -72,6 +73,31 @@ def test_flows_and_screening_equal_a_fresh_power_flow_of_each_outage(seed):
         worst = screen.worst(injections[:, None], np.empty((0, 3), dtype=int))
         highest = np.array([expected[1:].max(axis=0), (-expected[1:]).max(axis=0)])
         assert np.maximum(worst.flow_mw[..., 0], limits) == pytest.approx(np.maximum(highest, limits), abs=1e-2)
+
+
+@pytest.mark.parametrize("most_drifted", [0.05, 1])
+@pytest.mark.parametrize("seed", range(20))
+def test_a_screen_stays_exact_as_its_pickup_weights_change(seed, most_drifted, monkeypatch):
+    monkeypatch.setattr(screening, "_MOST_DRIFTED", most_drifted)
+    rng = np.random.default_rng(seed)
+    grid, outages, weights = random_network(rng)
+    flow, live = PowerFlow(grid), grid.energised[grid.node_bus]
+    outages = [
+        outages[0],
+        *(Outage(tripped=((node, 0.0),)) for node in np.flatnonzero(live)),
+        *outages[1 : 40 * (seed % 2)],
+    ]
+    limits = rng.uniform(20, 150, grid.branch_count)
+    screen = Screen(Contingencies(flow, plan(flow, outages), [weights]), limits)
+    for _ in range(5):
+        injections = rng.normal(0, 40, len(live)) * live
+        injections -= injections.sum() * live / live.sum()
+        expected = np.array([dense_flows(grid, outage, weights, injections) for outage in outages[1:]])
+        worst = screen.worst(injections[:, None], np.empty((0, 3), dtype=int))
+        highest = np.array([expected.max(axis=0), (-expected).max(axis=0)])
+        assert np.maximum(worst.flow_mw[..., 0], limits) == pytest.approx(np.maximum(highest, limits), abs=1e-2)
+        weights = np.r_[np.zeros(grid.bus_count), rng.uniform(0, 1, 4) * (rng.random(4) < 0.6)]
+        screen = screen.with_pickup([weights])
 
 
 def test_reactances_that_cancel_are_named():
