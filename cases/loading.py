@@ -94,6 +94,7 @@ def _read(
         return read_case(container, preset, settings, day)
     from cases import importers
     from cases.importers.ercot import reading
+    from cases.importers.foreign import refuse_if_known
 
     if replay := reading.read(path, day, time, preset, settings):
         return replay.with_rules(rules=rules)
@@ -101,6 +102,7 @@ def _read(
         return imported.with_rules(settings, rules=rules)
     if container:
         return read_case(container, preset, settings, day)
+    refuse_if_known(path)
     cause = (
         "this is not a save case (case.toml with its tables, as a folder, a zip or an .xlsx), nor a form that we import"
     )

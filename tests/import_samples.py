@@ -1,5 +1,7 @@
 """One small file of each format that we import."""
 
+import json
+
 MATPOWER = """function mpc = three
 mpc.version = '2';
 mpc.baseMVA = 100;
@@ -135,3 +137,143 @@ UCJL = {
     "Contingencies": {"c": {"Affected lines": ["l2"]}},
     "Reserves": {"r": {"Type": "Spinning", "Amount (MW)": 1}},
 }  # fmt: skip
+
+SUB = """SUBSYSTEM 'ALL'
+  AREAS 1 2
+END
+SYSTEM HIGH KVRANGE 69 999 END
+SUBSYSTEM JOINED
+  JOIN 'GROUP 1'
+    AREA 2
+    KV 13.8
+  END
+END
+END
+"""
+MON = """MONITOR VOLTAGE RANGE SUBSYSTEM 'ALL' 0.95 1.05
+MONITOR TIES FROM SUBSYSTEM JOINED
+MONITOR BRANCHES
+  2 1 1
+END
+MONITOR INTERFACE WEST RATING 70 MW
+  2 1 1
+  1 2 2
+END
+END
+"""
+AUX_CONTINGENCIES = """DATA (Contingency, [CTGLabel, CTGSkip])
+{
+"LINE" "NO "
+  <SUBDATA CTGElement>
+  "BRANCH 2 1 2 OPEN" "" CHECK // a remark
+  "BRANCH 'A_138.0' 'B_69' 1 CLOSE" "" ALWAYS
+  "BUS 2 OPEN" "" NEVER
+  </SUBDATA>
+"SKIPPED" "YES"
+}
+ContingencyElement (Contingency, Object, Action, Criteria, CriteriaStatus)
+{
+"LINE" "BRANCH 2 1 2" "OPEN" "" "CHECK"
+"UNIT" "GEN 1 2" "OPEN" "" "CHECK"
+"SKIPPED" "BUS 2" "OPEN" "" "CHECK"
+"RAISED" "LOAD 2 1" "CHANGE_P_BY 5 MW" "" "CHECK"
+"ARMED" "BUS 2" "OPEN" "overloaded" "POSTCHECK"
+}
+"""
+SUBSTATION = """0 / END OF INDUCTION MACHINE DATA, BEGIN SUBSTATION DATA
+7,'ALDER',30.5,-97.5
+1,'BAR 1',1,1
+2,'BAR 2',1,1
+3,'UNIT',1,1
+4,'DEAD',1,0
+0
+1,2,'1','TIE',2,0
+2,3,'1','',2,1
+1,4,'1','',2,1
+0
+1,1,'M','1'
+1,1,'B',2,'1'
+1,1,'2',2,'T'
+1,3,'M','A'
+1,2,'B',2,'2'
+1,4,'M','2'
+0
+0 / END OF SUBSTATION DATA
+Q
+"""
+
+
+def _series(*values):
+    return {"data_type": "time_series", "values": list(values)}
+
+
+def _frame(*rows):
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    data = [[row.get(key) for key in columns] for row in rows]
+    return {"_object": json.dumps({"columns": columns, "index": list(range(len(rows))), "data": data})}
+
+
+_LINE = {"from_bus": 0, "to_bus": 1, "length_km": 10, "x_ohm_per_km": 1, "max_i_ka": 0.5, "max_loading_percent": 50}
+PANDAPOWER = {"_class": "pandapowerNet", "_object": {
+    "bus": _frame({"vn_kv": 100}, {"vn_kv": 100}, {"vn_kv": 20}),
+    "line": _frame(_LINE, _LINE),
+    "switch": _frame({"bus": 0, "element": 1, "et": "l", "closed": False}),
+    "trafo": _frame({
+        "hv_bus": 1, "lv_bus": 2, "sn_mva": 50, "vn_hv_kv": 100, "vn_lv_kv": 20, "vk_percent": 5, "vkr_percent": 3,
+        "tap_side": "lv", "tap_pos": 4, "tap_neutral": 0, "tap_step_percent": 2.5,
+    }),
+    "load": _frame(
+        {"bus": 2, "p_mw": 100, "scaling": 0.6},
+        {"bus": 2, "p_mw": 0, "controllable": True, "min_p_mw": 0, "max_p_mw": 10},
+    ),
+    "sgen": _frame({"bus": 2, "p_mw": 5}),
+    "ext_grid": _frame({"bus": 0}),
+    "gen": _frame({"bus": 1, "p_mw": 0, "min_p_mw": 0, "max_p_mw": 80}),
+    "poly_cost": _frame(
+        {"et": "ext_grid", "element": 0, "cp1_eur_per_mw": 10}, {"et": "load", "element": 1, "cp1_eur_per_mw": -45}
+    ),
+    "pwl_cost": _frame({"et": "gen", "element": 0, "points": [[0, 10, 20], [10, 80, 30]]}),
+}}  # fmt: skip
+EGRET = {
+    "system": {"time_keys": ["1", "2"], "baseMVA": 50, "load_mismatch_cost": 900},
+    "elements": {
+        "bus": {"A": {"base_kv": 345}, "B": {"vm": 1.0}},
+        "load": {"town": {"bus": "B", "p_load": _series(50, 90)}},
+        "branch": {"AB": {"from_bus": "A", "to_bus": "B", "reactance": 0.1, "rating_long_term": 100}},
+        "interface": {"OUT": {"lines": ["AB"], "line_orientation": [-1], "minimum_limit": -60, "maximum_limit": None}},
+        "generator": {
+            "coal": {
+                "bus": "A", "p_min": 10, "p_max": 100, "initial_status": -3, "fuel_cost": 2, "startup_capacity": 100,
+                "p_fuel": {"values": [[10, 100], [100, 550]]}, "startup_fuel": [[1, 40]], "non_fuel_startup_cost": 7,
+            },
+            "gas": {"bus": "B", "p_max": 100, "p_cost": {"values": {"1": 50}}, "fixed_commitment": 1},
+            "wind": {"bus": "B", "generator_type": "renewable", "p_max": _series(5, 8)},
+        },
+        "area": {"1": {"regulation_up_requirement": 5}},
+    },
+}  # fmt: skip
+PYPSA = {
+    "network.csv": "name,pypsa_version\nsample,1.0.0\n",
+    "snapshots.csv": ",snapshot,objective,stores,generators\n0,0,1.0,1.0,1.0\n1,1,1.0,1.0,1.0\n",
+    "buses.csv": "name,v_nom\nA,200\nB,200\n",
+    "lines.csv": "name,bus0,bus1,x,s_nom\n0,A,B,40,100\n",
+    "lines-s_max_pu.csv": ",0\n0,1.0\n1,0.5\n",
+    "links.csv": "name,bus0,bus1,p_nom,efficiency\ncable,A,B,10,0.9\n",
+    "loads.csv": "name,bus\ntown,B\n",
+    "loads-p_set.csv": ",town\n0,60\n1,90\n",
+    "generators.csv": "name,bus,p_nom,marginal_cost,active\ncoal,A,200,10,True\ngas,B,200,50,True\nold,B,99,1,False\n",
+    "global_constraints.csv": "name,constant\nco2,5\n",
+}
+PRESCIENT = {
+    "bus.csv": "Bus ID,Area,MW Load\n1,N,0\n2,N,10\n",
+    "branch.csv": "UID,From Bus,To Bus,X,Cont Rating\nL,1,2,0.1,500\n",
+    "gen.csv": "GEN UID,Bus ID,Unit Type,PMax MW,PMin MW,Fuel Price $/MMBTU,Output_pct_0,Output_pct_1,"
+    "HR_avg_0,HR_incr_1\nsteam,1,STEAM,100,20,2,0.2,1,10000,8000\nsun,2,PV,7,0,,,,,\n",
+    "initial_status.csv": "steam\n5\n40\n",
+    "reserves.csv": "Reserve Product,Requirement (MW)\nReg_Down_RN,3\n",
+    "simulation_objects.csv": "Simulation_Parameters,DAY_AHEAD,REAL_TIME\nPeriod_Resolution,3600,43200\n",
+    "timeseries_pointers.csv": "Simulation,Object,Parameter,Data File\nDAY_AHEAD,N,MW Load,da.csv\n"
+    "REAL_TIME,N,MW Load,rt.csv\n#DAY_AHEAD,sun,PMax MW,none.csv\n",
+    "da.csv": "Year,Month,Day,Period,N\n" + "".join(f"2020,1,1,{hour},50\n" for hour in range(1, 25)),
+    "rt.csv": "Year,Month,Day,Period,N\n2020,1,1,1,40\n2020,1,1,2,60\n",
+}

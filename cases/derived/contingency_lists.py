@@ -27,6 +27,10 @@ def with_contingencies(case: Case, source: str | Path) -> Case:
         listed, recorded = _from_file(bare, path), str(path.resolve())
     kept = _following(case, _new_names(case, listed.contingencies, by_name=word not in ("none", "n-1")))
     listed = derive(listed, **{table: getattr(kept, table) for table in ("constraints", "interfaces", "caps")})
+    if word not in ("none", "n-1"):
+        from cases.importers.psse.mon import with_monitoring
+
+        listed = with_monitoring(Path(source), listed)
     return dataclasses.replace(warned(listed, *_left_out(case, kept, source)), _contingency_source=recorded)
 
 

@@ -1,5 +1,6 @@
 """The tables of a commitment case, gathered resource by resource."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,9 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from cases.importers.costs import Offer, offers_table
+from cases.rules import default_rules
 from cases.schema import ALL_HOURS
 
 HARD_MINIMUM_PRICE = 1_000_000.0  # $/MW: a reserve that must be met, yet gives way before the power balance
+NO_FLOW_MW = 1e-6  # a limit of 0, which for us would mean unmonitored
 _JUST_NOW_H = 1e-6  # a status with no time in it yet, since 0 has no sign
 
 
@@ -23,7 +26,7 @@ class Fleet:
             "as_services": [],
             "as_offers": [],
         }
-        self._hourly: dict[str, list[dict[str, Any]]] = {"availability": [], "as_demand": [], "energy_bids": []}
+        self._hourly: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._curves: list[tuple[str, int, Offer]] = []
 
     def add(
@@ -49,6 +52,14 @@ class Fleet:
         prices = np.ravel(price) if varies(price) else np.ravel(price)[:1]
         offers = [Offer(0.0, np.array([np.max(hsl)]), np.array([each])) for each in prices]
         self.add(name, lsl, hsl, offers, must_run=True, agc=False, min_energy_price=prices.mean(), **columns)
+
+    def add_storage(
+        self, name: str, charge_mw: ArrayLike, discharge_mw: ArrayLike, costs: tuple[float, float], **columns: Any
+    ) -> None:
+        """`costs` are those of charging and of discharging. Charging at a cost c is buying at a price of −c."""
+        prices = np.array([0.0 - costs[0], costs[1]])
+        columns |= {"kind": "storage", "must_run": True, "min_energy_price": prices[0]}
+        self.add(name, 0.0 - np.asarray(charge_mw), discharge_mw, [Offer(0.0, np.zeros(2), prices)], **columns)
 
     def add_starts(self, name: str, starts: Iterable[tuple[float, float]], min_down_h: float) -> float:
         """Keep the colder of `starts`, which are (hours off line, cost), and give the cost of the hottest possible."""
@@ -93,6 +104,22 @@ def initial_state(on: bool, hours: float, output_mw: float) -> dict[str, Any]:
         "initial_h": hours if on else -hours,
         "output_mw": output_mw if on else 0.0,
     }
+
+
+def penalty_rules(balance: float, flow: float) -> dict[str, Any]:
+    """A file's own penalties, in place of Table 1-1's. One that is NaN is not stated."""
+    flow_classes = ("dam.penalties.base_case.", "dam.penalties.contingency.")
+    rules = {key: flow for key in default_rules() if key.startswith(flow_classes)}
+    rules |= {f"dam.penalties.{side}_generation": balance for side in ("under", "over")}
+    return {key: penalty for key, penalty in rules.items() if not np.isnan(penalty)}
+
+
+def load_tables(buses: pd.DataFrame, load_mw: Mapping[str, NDArray[np.float64]]) -> dict[str, pd.DataFrame]:
+    """`buses` with each one's series of load, which needs the table `loads` only if some load changes."""
+    if not any(map(varies, load_mw.values())):
+        return {"buses": buses.assign(load_mw=[load_mw[bus][0] for bus in buses.bus])}
+    loaded = {bus: mw for bus, mw in load_mw.items() if mw.any()}
+    return {"buses": buses, "loads": series_table("hour", "bus", load_mw=loaded)}
 
 
 def series_table(period: str, key: str, **columns: Mapping[str, NDArray[np.float64]]) -> pd.DataFrame:

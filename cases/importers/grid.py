@@ -20,36 +20,41 @@ from cases.importers.costs import (
 from cases.importers.source import Source
 
 BASE_MVA = 100.0
+BRANCH_COLUMNS = [
+    "branch", "from_bus", "to_bus", "x_pu", "tap", "shift_deg", "normal_mw", "rate_b", "rate_c", "in_service"
+]  # fmt: skip
 
 
 def grid_case(
-    source: Source, buses: pd.DataFrame, branches: pd.DataFrame, resources: pd.DataFrame, dc_lines: pd.DataFrame
+    source: Source,
+    buses: pd.DataFrame,
+    branches: pd.DataFrame,
+    resources: pd.DataFrame,
+    dc_lines: pd.DataFrame | None = None,
 ) -> Case:
     """Isolated buses are out, with all that hangs on them."""
     isolated = buses.bus[buses.isolated]
     source.warn("load at isolated buses is left out", buses.bus[buses.isolated & (buses.load_mw != 0)])
     buses = buses.assign(load_mw=buses.load_mw.mask(buses.isolated, 0.0)).drop(columns="isolated")
-    resources = _bounded(source, resources, buses.load_mw.abs().sum())
+    load_mw = buses.load_mw.abs().sum()
+    resources = _bounded(source, resources, load_mw)
     resources["status"] = resources.status.mask(resources.bus.isin(isolated), "out")
-    resources = _usable_when_out(source, resources)
-    resources, offers = _priced(source, resources)
-    if len(dc_lines):
-        resources = pd.concat([resources, fixed_transfers(source, _cut_off(dc_lines, isolated))], ignore_index=True)
+    resources, offers = _priced(source, _usable_when_out(source, resources))
     looped = branches.from_bus == branches.to_bus
     source.warn("branches from a bus to itself are left out", branches.branch[looped])
     branches = _rated(_cut_off(branches[~looped], isolated))
-    return source.case({"buses": buses, "branches": branches, "resources": resources, "offers": offers})
+    tables = {"buses": buses, "branches": branches, "resources": resources, "offers": offers}
+    if dc_lines is not None and len(dc_lines):
+        tables["dc_lines"] = _usable_dc_lines(_cut_off(dc_lines, isolated), load_mw)
+    return source.case(tables)
 
 
-def fixed_transfers(source: Source, lines: pd.DataFrame) -> pd.DataFrame:
-    """Each end of a DC line as a fixed resource. It is no load, so no part of the reference, and never picks up."""
-    source.warn("DC lines are held at their scheduled MW", lines.line[lines.in_service])
-    status = np.where(lines.in_service, "on", "out")
-    ends = pd.concat([
-        pd.DataFrame({"resource": lines.line + f"_{end}", "bus": bus, "lsl_mw": mw, "hsl_mw": mw, "status": status})
-        for end, bus, mw in (("FROM", lines.from_bus, 0.0 - lines.sent_mw), ("TO", lines.to_bus, lines.received_mw))
-    ])  # fmt: skip
-    return ends.assign(agc=False, must_run=ends.status == "on", fuel="DC line")
+def _usable_dc_lines(lines: pd.DataFrame, load_mw: float) -> pd.DataFrame:
+    """An infinite limit is twice the whole load, to leave room for losses. Those of a blocked line cannot matter."""
+    least, most = (
+        lines[limit].replace([-np.inf, np.inf], [-2 * load_mw, 2 * load_mw]) for limit in ("min_mw", "max_mw")
+    )
+    return lines.assign(min_mw=least.mask(~lines.in_service & (least > most), most), max_mw=most)
 
 
 def _cut_off(lines: pd.DataFrame, isolated: pd.Series) -> pd.DataFrame:

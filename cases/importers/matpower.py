@@ -19,7 +19,7 @@ _MATRICES = {  # all the columns, and those that we use
     "bus": (names.BUS, "BUS_I BUS_TYPE PD GS BUS_AREA BASE_KV"),
     "gen": (names.GEN, "GEN_BUS GEN_STATUS PMAX PMIN"),
     "branch": (names.BRANCH, "F_BUS T_BUS BR_X RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS"),
-    "dcline": (names.DCLINE, "F_BUS T_BUS BR_STATUS PF LOSS0 LOSS1"),
+    "dcline": (names.DCLINE, "F_BUS T_BUS BR_STATUS PMIN PMAX LOSS0 LOSS1"),
 }
 _MAY_BE_INFINITE = ("PMAX", "PMIN", "RATE_A", "RATE_B", "RATE_C")
 _UNDERSTOOD = (*_MATRICES, "version", "baseMVA", "gencost", "areas", "bus_name", "gentype", "genfuel")
@@ -119,6 +119,7 @@ def _buses(bus: pd.DataFrame) -> pd.DataFrame:
         "kv": bus.BASE_KV.replace(0, np.nan),
         "load_mw": bus.PD + bus.GS,
         "zone": _numbers(bus.BUS_AREA, "LZ_"),
+        "planning_zone": _numbers(bus.ZONE) if "ZONE" in bus else "",
         "isolated": names.CONSTANTS["NONE"] == bus.BUS_TYPE,
     })  # fmt: skip
 
@@ -157,10 +158,12 @@ def _resources(gen: pd.DataFrame, fuel: pd.Series, technology: pd.Series) -> pd.
 
 def _dc_lines(dcline: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({
-        "line": _row_names("DC", dcline),
+        "dc_line": _row_names("DC", dcline),
         "from_bus": _numbers(dcline.F_BUS),
         "to_bus": _numbers(dcline.T_BUS),
-        "sent_mw": dcline.PF,
-        "received_mw": dcline.PF - (dcline.LOSS0 + dcline.LOSS1 * dcline.PF),
+        "min_mw": dcline.PMIN,
+        "max_mw": dcline.PMAX,
+        "loss_mw": dcline.LOSS0,
+        "loss_share": dcline.LOSS1,
         "in_service": dcline.BR_STATUS > 0,
     })  # fmt: skip

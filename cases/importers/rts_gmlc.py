@@ -1,16 +1,18 @@
-"""NREL's RTS-GMLC: days of its day-ahead and five-minute series on its 73-bus network."""
+"""NREL's RTS-GMLC: days of day-ahead and real-time series on its network. Prescient's folders have its layout."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cases.case import Case
 from cases.importers.fleet import series_table
-from cases.importers.grid import fixed_transfers
 from cases.importers.rts_files import Series, find, read_columns
 from cases.importers.rts_units import resource_tables
 from cases.importers.source import Source
+
+_ENDS: dict[str, tuple[str, Any]] = {"From Bus": ("from_bus", str), "To Bus": ("to_bus", str)}
 
 
 def read(source: Source) -> Case | None:
@@ -21,36 +23,51 @@ def read(source: Source) -> Case | None:
     if source.days < 1:
         raise source.error("the number of days must be at least 1", value=str(source.days))
     series, buses = Series(folder, source.date, source.days), _buses(folder)
+    has_series = bool(series.get("DAY_AHEAD", "MW Load"))
     tables = {
-        "buses": buses.drop(columns=["load_mw", "area", "shunt_mw"]),
+        "buses": buses.assign(load_mw=0.0 if has_series else buses.load_mw + buses.shunt_mw).drop(
+            columns=["area", "shunt_mw"]
+        ),
         "branches": _branches(folder),
+        "dc_lines": _dc_lines(folder),
         "loads": _loads(buses, series, "DAY_AHEAD", "hour"),
         "interval_loads": _loads(buses, series, "REAL_TIME", "interval"),
         **resource_tables(source, folder, series, dict(zip(buses.bus, buses.area, strict=True))),
     }
-    transfers = fixed_transfers(source, _dc_lines(folder))
-    tables["resources"] = pd.concat([tables["resources"], transfers], ignore_index=True)
+    areas = set(buses.area[buses.load_mw != 0])
+    unplaced = (area for area in series.get("DAY_AHEAD", "MW Load") if area not in areas)
+    source.warn("load series are left out where no bus of the area has a load to share them by", unplaced)
     return source.case(tables, hours=24 * source.days, date=source.date, settings={"dam.track_soc": True})
 
 
+def _table(path: Path, columns: dict[str, tuple[str, Any]], *, may_be_absent: bool = False) -> pd.DataFrame:
+    """`columns` gives our name for each, and its type or default."""
+    rows = read_columns(path, {theirs: kind for theirs, (_, kind) in columns.items()}, may_be_absent=may_be_absent)
+    return rows.rename(columns={theirs: ours for theirs, (ours, _) in columns.items()})
+
+
 def _buses(folder: Path) -> pd.DataFrame:
-    names = {"Bus ID": "bus", "Bus Name": "name", "Area": "area", "BaseKV": "kv", "MW Load": "load_mw"}
-    names |= {"MW Shunt G": "shunt_mw", "lat": "latitude", "lng": "longitude"}
-    buses = read_columns(folder / "bus.csv", list(names)[:3], list(names)[3:]).rename(columns=names)
+    buses = _table(folder / "bus.csv", {
+        "Bus ID": ("bus", str), "Bus Name": ("name", ""), "Area": ("area", str), "BaseKV": ("kv", np.nan),
+        "MW Load": ("load_mw", float), "MW Shunt G": ("shunt_mw", 0.0),
+        "lat": ("latitude", np.nan), "lng": ("longitude", np.nan),
+    })  # fmt: skip
     return buses.assign(zone="LZ_" + buses.area)
 
 
 def _branches(folder: Path) -> pd.DataFrame:
-    names = {"UID": "branch", "From Bus": "from_bus", "To Bus": "to_bus", "X": "x_pu", "Tr Ratio": "tap"}
-    names |= {"Cont Rating": "normal_mw", "LTE Rating": "emergency_mw"}
-    branches = read_columns(folder / "branch.csv", list(names)[:3], list(names)[3:]).rename(columns=names)
+    branches = _table(folder / "branch.csv", _ENDS | {
+        "UID": ("branch", str), "X": ("x_pu", float), "Tr Ratio": ("tap", 1.0),
+        "Cont Rating": ("normal_mw", float), "LTE Rating": ("emergency_mw", np.nan),
+    })  # fmt: skip
     return branches.assign(tap=branches.tap.replace(0, 1.0))
 
 
 def _dc_lines(folder: Path) -> pd.DataFrame:
-    names = {"UID": "line", "From Bus": "from_bus", "To Bus": "to_bus", "MW Load": "sent_mw"}
-    lines = read_columns(folder / "dc_branch.csv", list(names)[:3], list(names)[3:]).rename(columns=names)
-    return lines.assign(received_mw=lines.sent_mw, in_service=True)
+    """`MW Load` is a limit both ways, as in Prescient."""
+    columns = _ENDS | {"UID": ("dc_line", str), "MW Load": ("max_mw", float)}
+    lines = _table(folder / "dc_branch.csv", columns, may_be_absent=True)
+    return lines.assign(min_mw=-lines.max_mw)
 
 
 def _loads(buses: pd.DataFrame, series: Series, simulation: str, period: str) -> pd.DataFrame:

@@ -56,7 +56,11 @@ class Source:
         if not re.match(r'\s*\{\s*"', self.text):
             return {}
         try:
-            return json.loads(self.text, object_pairs_hook=self._distinct)
+            document, end = json.JSONDecoder(object_pairs_hook=self._distinct).raw_decode(self.text.lstrip())
+            rest = self.text.lstrip()[end:]
+            if rest.replace("}", "").strip():  # UnitCommitment.jl's own sample has a closing brace too many
+                raise json.JSONDecodeError("more follows its last closing brace", self.text, len(self.text) - len(rest))
+            return document
         except json.JSONDecodeError as error:
             raise self.error(f"not valid JSON, or cut off: {error.msg}", row=error.lineno) from None
         except (RecursionError, ValueError):
@@ -69,12 +73,12 @@ class Source:
                     self.fault("this name is used twice; rename or remove one", identifier=name)
         return members
 
-    def warn(self, what: str, names: Iterable[object] | None = None) -> None:
+    def warn(self, what: str, names: Iterable[object] | None = None, most: int = 10) -> None:
         """Add a warning. Given `names`, it lists them, and there is no warning if there are none."""
         if names is None:
             self.warnings.append(f"{self.path.name}: {what}")
         elif listed := list(dict.fromkeys(map(str, names))):
-            self.warnings.append(f"{self.path.name}: {what}: {name_some(listed)}")
+            self.warnings.append(f"{self.path.name}: {what}: {name_some(listed, most)}")
 
     def fault(self, cause: str, **place: Any) -> None:
         """Note a fault and go on, so that all are reported at once."""

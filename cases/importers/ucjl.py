@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 
 from cases.case import Case
-from cases.importers.fleet import HARD_MINIMUM_PRICE, Fleet, series_table, varies
+from cases.importers.fleet import HARD_MINIMUM_PRICE, NO_FLOW_MW, Fleet, load_tables, penalty_rules, varies
 from cases.importers.records import Record
 from cases.importers.source import Source
 from cases.importers.ucjl_units import OLD_RESERVE, add_generator, add_storage, steady
-from cases.rules import default_rules
 
 # That program's defaults
 _BALANCE_PENALTY = 1000.0
 _FLOW_PENALTY = 5000.0
 _UNLIMITED_MW = 1e8
-_NO_FLOW_MW = 1e-6  # its limit of 0, which for us would mean unmonitored
 
 
 def read(source: Source) -> Case | None:
@@ -38,10 +36,11 @@ def read(source: Source) -> Case | None:
         bid = {"bid": load.name, "side": "buy", "settlement_point": load.text("Bus"), "block": "curve"}
         fleet.add_hourly("energy_bids", mw=mw, price=price, **bid)
     lines = instance.members("Branches" if "Branches" in instance else "Transmission lines", {})
+    branches = [_branch(fleet, line) for line in lines]
     tables = {**_buses(instance), **fleet.tables(), "contingencies": _contingencies(instance)}
-    tables["branches"] = pd.DataFrame([_branch(line, inexact) for line in lines])
+    tables["branches"] = pd.DataFrame(branches)
     rules = _penalties(parameters, lines, inexact) | ({"dam.track_soc": True} if storage else {})
-    source.warn("these change by the hour, and we keep their mean (a flow limit's least)", inexact)
+    source.warn("these change by the hour, and we keep their mean", inexact)
     source.warn("these fields are left out", instance.unread())
     return source.case(tables, hours=instance.hours, settings=rules)
 
@@ -57,20 +56,18 @@ def _horizon(parameters: Record) -> int:
 
 def _buses(instance: Record) -> dict[str, Any]:
     load_mw = {bus.name: bus.series("Load (MW)") for bus in instance.members("Buses")}
-    if not any(map(varies, load_mw.values())):
-        return {"buses": {"bus": list(load_mw), "load_mw": [mw[0] for mw in load_mw.values()]}}
-    loaded = {bus: mw for bus, mw in load_mw.items() if mw.any()}
-    return {"buses": {"bus": list(load_mw)}, "loads": series_table("hour", "bus", load_mw=loaded)}
+    return load_tables(pd.DataFrame({"bus": list(load_mw)}), load_mw)
 
 
-def _branch(line: Record, inexact: list[str]) -> dict[str, Any]:
+def _branch(fleet: Fleet, line: Record) -> dict[str, Any]:
     """Flows depend only on the ratios of the susceptances, so their unit does not matter."""
     line.ignore("Reactance (ohms)", "Max number of parallel circuits", "Flow limit penalty ($/MW)")
     susceptance = line.number("Susceptance (S)")
-    normal, emergency = (
-        steady(line, f"{state} flow limit (MW)", _UNLIMITED_MW, inexact, np.min) or _NO_FLOW_MW
-        for state in ("Normal", "Emergency")
-    )
+    hourly = [line.series(f"{state} flow limit (MW)", _UNLIMITED_MW) for state in ("Normal", "Emergency")]
+    hourly = [np.where(limits == 0, NO_FLOW_MW, limits) for limits in hourly]
+    if any(map(varies, hourly)):
+        fleet.add_hourly("hourly_branches", branch=line.name, normal_mw=hourly[0], emergency_mw=hourly[1])
+    normal, emergency = (limits.min() for limits in hourly)
     return {
         "branch": line.name,
         "from_bus": line.text("Source bus"),
@@ -109,10 +106,7 @@ def _penalties(parameters: Record, lines: list[Record], inexact: list[str]) -> d
     source.warn(f"all lines take the commonest flow limit penalty, {flow:g} $/MW, though it differs for", others)
     if limited:
         source.warn("a shortfall is spread over all loads, where UnitCommitment.jl may shed load at one bus")
-    classes = (
-        key for key in default_rules() if key.startswith(("dam.penalties.base_case.", "dam.penalties.contingency."))
-    )
-    return dict.fromkeys(classes, flow) | {f"dam.penalties.{side}_generation": balance for side in ("under", "over")}
+    return penalty_rules(balance, flow)
 
 
 def _add_reserves(fleet: Fleet, instance: Record, parameters: Record) -> dict[str, str]:

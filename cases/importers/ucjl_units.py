@@ -1,6 +1,5 @@
 """UnitCommitment.jl's thermal, profiled and storage units."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,13 @@ OLD_RESERVE = "Spinning"  # format 0.2 has one reserve, which every unit provide
 _MW, _COST = "Production cost curve (MW)", "Production cost curve ($)"
 
 
-def steady(record: Record, key: str, default: Any, inexact: list[str], pick: Callable[..., Any] = np.mean) -> float:
+def steady(record: Record, key: str, default: Any, inexact: list[str]) -> float:
     """One value for a field that we cannot vary by the hour. If it does vary, `inexact` is told."""
     series = record.series(key, default)
     if not varies(series):
         return float(series[0])
     inexact.append(f"{key} of {record.name}")
-    return float(pick(series))
+    return float(series.mean())
 
 
 def add_generator(fleet: Fleet, unit: Record, services: dict[str, str], inexact: list[str]) -> None:
@@ -112,21 +111,15 @@ def _offer_reserves(fleet: Fleet, unit: Record, services: dict[str, str], range_
 
 
 def add_storage(fleet: Fleet, unit: Record, inexact: list[str]) -> None:
-    """Charging at a cost c is buying at a price of −c, so one curve holds both costs."""
-
     def value(key: str, default: Any = REQUIRED) -> float:
         return steady(unit, key, default, inexact)
 
-    prices = np.array([-value("Charge cost ($/MW)"), value("Discharge cost ($/MW)")])
-    fleet.add(
+    fleet.add_storage(
         unit.name,
-        0.0 - unit.series("Maximum charge rate (MW)"),
+        unit.series("Maximum charge rate (MW)"),
         unit.series("Maximum discharge rate (MW)"),
-        [Offer(0.0, np.zeros(2), prices)],
+        (value("Charge cost ($/MW)"), value("Discharge cost ($/MW)")),
         bus=unit.text("Bus"),
-        kind="storage",
-        must_run=True,
-        min_energy_price=prices[0],
         soc_mwh=unit.number("Initial level (MWh)", 0.0),
         min_soc_mwh=value("Minimum level (MWh)", 0.0),
         max_soc_mwh=value("Maximum level (MWh)"),

@@ -13,6 +13,8 @@ BUSES = Table("buses", "Electrical buses. Each is a Settlement Point, as is each
     text("zone", "Its load zone, priced at the load-weighted mean of its buses"),
     text("hub", "Its hub, priced at the plain mean of its buses"),
     text("name", "A label for people"),
+    text("planning_zone", "Its zone in a power flow case, by which a PSS/E subsystem can select it"),
+    text("owner", "Its owner in a power flow case, likewise"),
     text("station", "Its station, whose other buses price it when it is de-energised"),
     number("assigned_lmp", "$/MWh", "Its price when it is de-energised", if_blank="its station's, else System Lambda"),
     number("latitude", "degrees", "For maps", minimum=-90, maximum=90),

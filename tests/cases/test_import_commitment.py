@@ -97,11 +97,29 @@ def test_ucjl_penalties_replace_those_of_table_1_1(read):
 def test_what_cannot_be_kept_of_a_ucjl_instance_is_named(read):
     instance = copy.deepcopy(UCJL)
     instance["Storage units"]["battery"]["Loss factor"] = 0.01
-    instance["Transmission lines"]["l1"]["Normal flow limit (MW)"] = [70, 50]
     instance["Reserves"]["flex"] = {"Type": "flexiramp", "Amount (MW)": 3}
     case = read(instance)
-    assert case.branches.normal_mw[0] == 50
-    assert all(name in " ".join(case.warnings) for name in ("Loss factor", "limit (MW) of l1", "flex"))
+    assert all(name in " ".join(case.warnings) for name in ("Loss factor", "flex"))
+
+
+def test_a_ucjl_line_has_each_hours_own_limit(read):
+    def unit(bus, price):
+        return {"Bus": bus, "Production cost curve (MW)": [0, 200], "Production cost curve ($)": [0, 200 * price]}
+
+    line = {"Source bus": "a", "Target bus": "b", "Susceptance (S)": 10, "Normal flow limit (MW)": [80, 200]}
+    instance = {
+        "Parameters": {"Time horizon (h)": 2},
+        "Buses": {"a": {"Load (MW)": 0}, "b": {"Load (MW)": 150}},
+        "Generators": {"cheap": unit("a", 10), "dear": unit("b", 50)},
+        "Transmission lines": {"L": line},
+    }
+    assert dam.run(read(instance)).objective == pytest.approx(80 * 10 + 70 * 50 + 150 * 10)
+
+
+def test_a_stray_closing_brace_is_let_pass_only_at_the_very_end(read):
+    assert len(read(json.dumps(UCJL) + "\n}").resources) == 3
+    with pytest.raises(InputError, match="more follows its last closing brace"):
+        read(json.dumps(UCJL).replace(', "Reserves"', '}, "Reserves"'))
 
 
 def test_a_pglib_day_costs_what_its_source_says(read):

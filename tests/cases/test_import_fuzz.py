@@ -6,7 +6,21 @@ import re
 
 import pytest
 from ercot_reports import RUN, constraint, pairs, unit, write
-from import_samples import AUX, MATPOWER, PGLIB, RAW, UCJL
+from import_samples import (
+    AUX,
+    AUX_CONTINGENCIES,
+    EGRET,
+    MATPOWER,
+    MON,
+    PANDAPOWER,
+    PGLIB,
+    PRESCIENT,
+    PYPSA,
+    RAW,
+    SUB,
+    SUBSTATION,
+    UCJL,
+)
 from seeded import EFFORT
 
 import cases
@@ -15,8 +29,24 @@ from sced import caps, compare
 
 JUNK = ["", "0", "-1", "1e308", "NaN", "-Inf", "[]", "{}", "null", '"x"', "'", "[[1]]", "(", "]", "\n", "9" * 30, "\0"]
 PIECES = [r"-?[\d.]+", r"\w+", r"\[[^\[\]]*\]|\{[^{}]*\}", r"(?s).{1,40}"]
-FILES = {"matpower": MATPOWER, "raw": RAW, "aux": AUX, "pglib": json.dumps(PGLIB), "ucjl": json.dumps(UCJL)}
+FILES = {
+    "matpower": MATPOWER,
+    "raw": RAW,
+    "raw with nodes": RAW.replace("Q\n", SUBSTATION),
+    "aux": AUX + AUX_CONTINGENCIES,
+}
+FILES |= {
+    name: json.dumps(document)
+    for name, document in {"pglib": PGLIB, "ucjl": UCJL, "egret": EGRET, "pandapower": PANDAPOWER}.items()
+}
+STUDY = {
+    "a.con": "SINGLE BRANCH IN SUBSYSTEM HIGH\nSKIP\n1 TO 2 CKT 1\nEND\nEND",
+    "a.sub": SUB,
+    "a.mon": MON,
+    "a.raw": RAW,
+}
 LISTS = {
+    "aux": (AUX, AUX_CONTINGENCIES),
     "con": (RAW, "CONTINGENCY 'C 1'\nOPEN BRANCH FROM BUS 1 TO BUS 2 CKT 1\nREMOVE UNIT 1 FROM BUS 1\nEND\nEND\n"),
     "contab": (MATPOWER, "function chgtab = contab\nchgtab = [\n1 0 CT_TBRCH 2 BR_STATUS CT_REP 0; 2 0 2 3 8 1 0;\n];"),
 }
@@ -73,6 +103,22 @@ def test_a_damaged_contingency_list_gives_contingencies_or_an_input_error(name, 
         (tmp_path / file).write_text(text, encoding="utf-8")
     case = importers.read(tmp_path / "case")
     refusals(tmp_path / "list", lambda: importers.read_contingencies(tmp_path / "list", case), 40 * EFFORT)
+
+
+@pytest.mark.parametrize(
+    ("files", "names", "read"),
+    [
+        (STUDY, "a.con a.sub a.mon", lambda folder: cases.load(folder / "a.raw", contingencies=folder / "a.con")),
+        (PYPSA, "generators.csv lines.csv links.csv", cases.load),
+        (PRESCIENT, "gen.csv", lambda folder: cases.load(folder, date="2020-01-01")),
+    ],
+    ids=["PSS/E", "PyPSA", "Prescient"],
+)
+def test_a_damaged_file_among_several_gives_a_case_or_an_input_error(files, names, read, tmp_path):
+    for name in names.split():
+        for each, text in files.items():
+            (tmp_path / each).write_text(text, encoding="utf-8")
+        refusals(tmp_path / name, lambda: read(tmp_path), 10 * EFFORT)
 
 
 @pytest.mark.parametrize(

@@ -91,13 +91,30 @@ def test_a_dispatchable_load_is_a_load_that_never_picks_up(read):
     assert sced.run(case).objective == pytest.approx(0.05 * 130**2 + 10 * 130 + 100 - 30 * 40, abs=0.01)
 
 
-def test_a_dc_line_is_a_fixed_transfer_less_its_losses(read):
-    case = read(MATPOWER + "mpc.dcline = [1 2 1 50 0 0 0 1 1 0 99 0 0 0 0 1 0.02];")
-    ends = case.resources.set_index("resource").loc[["DC1_FROM", "DC1_TO"]]
-    assert ends[["bus", "lsl_mw", "hsl_mw", "agc"]].to_numpy().tolist() == [
-        ["1", -50, -50, False],
-        ["2", 48, 48, False],
-    ]
+def test_a_dc_line_keeps_its_limits_and_its_losses(read):
+    line = read(MATPOWER + "mpc.dcline = [1 2 1 50 0 0 0 1 1 -9 99 0 0 0 0 1 0.02];").dc_lines.iloc[0]
+    assert line.tolist() == ["DC1", "1", "2", -9, 99, 1, 0.02, True]
+
+
+@pytest.mark.parametrize(
+    ("load_at_3", "line_mw", "dc_ends", "cost"),
+    [(0, 80, "1 2", 150 * 10), (40, 0, "1 3", 190 * 10), (0, 80, "3 2", 80 * 10 + 70 * 50)],
+    ids=["dispatched", "feeds a bus", "dead end"],
+)
+def test_a_dc_line_carries_what_is_cheapest_and_possible(read, load_at_3, line_mw, dc_ends, cost):
+    case = read(f"""mpc.baseMVA = 100;
+        mpc.bus = [1 3 0 0 0 0 1 1 0 345; 2 1 150 0 0 0 1 1 0 345; 3 1 {load_at_3} 0 0 0 1 1 0 345];
+        mpc.gen = [1 0 0 0 0 1 100 1 200 0; 2 0 0 0 0 1 100 1 200 0];
+        mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 50 0];
+        mpc.branch = [1 2 0 0.1 0 {line_mw} 0 0 0 0 1];
+        mpc.dcline = [{dc_ends} 1 40 40 0 0 1 1 0 100 0 0 0 0 0 0];""")
+    assert sced.run(case).objective == pytest.approx(cost)
+
+
+def test_crossed_limits_refuse_a_unit_only_if_it_is_in_service(read):
+    assert read(MATPOWER.replace("0  50  0;", "0  50  70;")).resources.lsl_mw[1] == 50
+    with pytest.raises(InputError, match=r"G2.*lsl_mw"):
+        read(MATPOWER.replace("0  50  0;", "1  50  70;"))
 
 
 def test_an_isolated_bus_is_out_with_all_that_hangs_on_it(read):

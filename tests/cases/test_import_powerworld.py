@@ -1,10 +1,11 @@
-"""PowerWorld auxiliary files."""
+"""PowerWorld auxiliary and binary files."""
 
 import pandas as pd
 import pytest
 from import_samples import AUX
+from support import SHARED, needs_shared
 
-from cases import InputError, importers
+from cases import InputError, importers, load
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ def test_a_powerworld_transformer_moves_from_its_own_base(read):
         ["L1_2_2", 0.05, True],
     ]
     assert case.buses.load_mw.tolist() == [0, 40]
-    assert any("left out: Contingency" in warning for warning in case.warnings)
+    assert any("are left out: X" in warning for warning in case.warnings)
 
 
 @pytest.mark.parametrize(
@@ -103,12 +104,44 @@ def test_a_bus_takes_its_net_load_and_its_own_shunt(read, text, load_mw):
         (AUX.replace("MWMax", "MvarMax"), "Gen, column MWMax.*missing"),
         (AUX.replace("SMW", "SMvar"), "Load, column SMW.*missing"),
         (AUX.replace(" X,", " R,").replace("Xxfbase", "Rxfbase"), "Branch, column X.*missing"),
+        (AUX.replace('"A" 138', "A B 138"), "row 3.*4 values"),
+        (AUX.replace('"Open"', '"Ajar"'), "Status.*Closed or Open"),
+        (AUX.partition("200")[0], "cut off"),
         (AUX.replace(" 200 ", " many "), "XFMVABase.*many"),
         (AUX.replace(" 200 ", " -200 "), "XFMVABase.*positive"),
         (AUX.replace(" 200 ", " NaN "), "NaN"),
     ],
-    ids=["limit", "load", "reactance", "text", "negative", "NaN"],
+    ids=["limit", "load", "reactance", "unquoted", "status", "cut off", "text", "negative", "NaN"],
 )
 def test_a_file_that_would_be_misread_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_a_bid_curve_is_a_stepped_offer(read):
+    curve = "<SUBDATA BidCurve>\n// MW, price\n0 12\n60 30\n</SUBDATA>\n}\n"
+    case = read(update("Gen", '1 "1"', CostModel="Piecewise Linear").removesuffix("}\n") + curve)
+    steps = case.offers.query("resource == 'G1'")[["mw", "price"]].to_numpy().tolist()
+    assert steps == [[0, 12], [60, 12], [60, 30], [100, 30]]
+
+
+def test_a_dc_line_set_at_its_inverter_sends_its_losses_too(read):
+    fields = "BusNum,BusNum:1,DCLID,DCLMode,DCLSetPointMag,DCLSetPointSpecifiedEnd,DCLR,DCLSetVolt"
+    line = read(f'{AUX}DATA (DCTransmissionLine, [{fields}])\n{{\n1 2 1 "Power" 20 "Inverter" 10 100\n}}').dc_lines
+    assert [line.max_mw[0], line.loss_mw[0]] == pytest.approx([20.4, 10 * 0.2**2])
+
+
+@needs_shared
+def test_a_binary_case_has_the_loads_of_its_raw_twin_and_warns_loudly():
+    binary, raw = (load(SHARED / f"data/outside-files/pwb-loads/RTS-GMLC.{suffix}") for suffix in ("PWB", "RAW"))
+    assert binary.buses.load_mw.tolist() == pytest.approx(raw.buses.load_mw.tolist())
+    assert any("DO NOT RELY" in warning and "*.aux" in warning for warning in binary.warnings)
+
+
+def test_a_binary_case_whose_load_is_far_from_its_generation_is_refused(tmp_path, monkeypatch):
+    device = {"bus": 1, "in_service": True}
+    decoded = {"base_mva": 100, "loads": [device | {"p": 30}], "shunts": [], "generators": [device | {"pg": 80}]}
+    monkeypatch.setattr("cases.importers.powerworld.binary._decoded", lambda source: decoded)
+    (tmp_path / "case").write_bytes((15000).to_bytes(8, "little"))
+    with pytest.raises(InputError, match=r"30 MW of load and 80 MW of generation.*\.aux"):
+        load(tmp_path / "case")

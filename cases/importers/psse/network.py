@@ -4,14 +4,16 @@ A branch is named by its buses and circuit, as `L101_102_1`, and a machine by it
 So a `.con` file finds them in a save case too.
 """
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 
 from cases.case import Case
+from cases.importers.dc_lines import scheduled_lines
 from cases.importers.grid import BASE_MVA, grid_case
 from cases.importers.identifiers import distinct, element_name, element_names
 from cases.importers.psse import layouts, raw, rawx
-from cases.importers.psse.dc_lines import dc_lines
 from cases.importers.psse.fields import Records
 from cases.importers.psse.substations import Topology
 from cases.importers.psse.transformers import three_winding, two_winding
@@ -19,14 +21,15 @@ from cases.importers.source import Source
 
 _DEFAULT_LIMIT_MW = 9999.0  # PSS/E's PT, and less than 0 its PB
 _CHANGES = "this file holds changes to another case (IC = 1); save the whole case"
-_REFER_TO_BUSES = ("load", "fixshunt", "generator", "acline", "sysswd", "transformer", "twotermdc", "vscdc", "subnode")
+_AT_BUSES = dict.fromkeys(("load", "fixshunt", "generator", "acline", "sysswd", "transformer", "subnode"), "stat")
+_AT_BUSES |= {"twotermdc": "mdc", "vscdc": "mdc"}  # each table, and its field that is 0 for out of service
 
 
 def read(source: Source) -> Case | None:
     records = rawx.read_records(source) or raw.read_records(source)
     if records is None:
         return None
-    _check(source, records)
+    records = _checked(source, records)
     _warn_of_what_is_left_out(source, records)
     topology = Topology(source, records)
     lines = branches(records, topology)
@@ -35,7 +38,7 @@ def read(source: Source) -> Case | None:
         _buses(source, records, topology, lines),
         lines.drop(columns=["ckt", "comment"]),
         _machines(source, records["generator"], topology),
-        dc_lines(records, topology),
+        _dc_lines(records, topology),
     )
 
 
@@ -98,6 +101,8 @@ def _buses(source: Source, records: Records, topology: Topology, lines: pd.DataF
         "bus": stated.ibus.astype(str),
         "kv": stated.baskv.replace(0, np.nan),
         "zone": [f"LZ_{area:.0f}" for area in stated.area],
+        "planning_zone": [f"{zone:.0f}" for zone in stated.zone],
+        "owner": [f"{owner:.0f}" for owner in stated.owner],
         "name": stated["name"],
         "isolated": stated.ide == 4,
     })  # fmt: skip
@@ -156,23 +161,40 @@ def _machines(source: Source, units: pd.DataFrame, topology: Topology) -> pd.Dat
     })  # fmt: skip
 
 
-def _check(source: Source, records: Records) -> None:
-    """A file with IC = 1 is a whole case if it has buses and machines, and refers to no bus that it lacks."""
+def _dc_lines(records: Records, topology: Topology) -> pd.DataFrame:
+    classic, sourced = records["twotermdc"], records["vscdc"]
+    return scheduled_lines(
+        classic.assign(**{end: topology.buses("D", classic[end], classic["name"]) for end in ("ipr", "ipi")}),
+        sourced.assign(**{end: topology.buses("V", sourced[end], sourced["name"]) for end in ("ibus1", "ibus2")}),
+    )
+
+
+def _checked(source: Source, records: Records) -> Records:
+    """Without what is out of service at a bus that the file lacks.
+
+    A file with IC = 1 is a whole case if it has buses and machines, and every bus that those in service need.
+    """
     for table, things in (("bus", "buses"), ("generator", "generators")):
         if records[table].empty:
             raise source.error(_CHANGES if records.changes_only else f"it holds no {things}; is it the whole case?")
     if not 0 < records.base_mva < np.inf:
         raise source.error("its MVA base must be a positive number")
     cause = _CHANGES if records.changes_only else "the file has no such bus"
-    for table in _REFER_TO_BUSES:
-        rows = records[table]
-        for field in sorted(layouts.BUSES.intersection(rows.columns)):
+    tables = dict(records.tables)
+    for table, status in _AT_BUSES.items():
+        for field in sorted(layouts.BUSES.intersection(tables[table].columns)):
+            rows = tables[table]
             unknown = ~rows[field].isin(records["bus"].ibus) & ((rows[field] != 0) | (field != "kbus"))
-            for row, bus in zip(rows.row[unknown], rows[field][unknown], strict=True):
-                source.fault(cause, row=row, identifier=table, column=field.upper(), value=str(bus))
+            if unknown.any():
+                tables[table] = rows[~unknown].reset_index(drop=True)
+                is_on = rows[status] != 0
+                for row, bus in zip(rows.row[unknown & is_on], rows[field][unknown & is_on], strict=True):
+                    source.fault(cause, row=row, identifier=table, column=field.upper(), value=str(bus))
+                source.warn("records out of service at no bus of the file are left out, in the rows", rows.row[unknown])
     source.check()
     if records.changes_only:
         source.warn("its first line marks it as changes to another case (IC = 1), but it is read as a whole case")
+    return dataclasses.replace(records, tables=tables)
 
 
 def _warn_of_what_is_left_out(source: Source, records: Records) -> None:

@@ -48,7 +48,10 @@ def read_records(source: Source) -> Records | None:
     changes, base_mva, stated, *_ = [*fields(header[1]), "", ""]
     if not all(number(cell) >= 0 for cell in (base_mva, stated) if cell):
         return None
-    if not re.search(r"^\s*0\s*(?:/|,*$)|PSS", text, re.MULTILINE) and not layouts.OLDEST <= number(stated) < 100:
+    if (
+        not re.search(r"^[^\S\n]*0[^\S\n]*(?:/|,*$)|PSS", text, re.MULTILINE)
+        and not layouts.OLDEST <= number(stated) < 100
+    ):
         return None
     reader = _Reader(source, _lines(source, text, header.end()), revisions.stated(source, stated, header[1]))
     reader.read_sections()

@@ -1,0 +1,1 @@
+"""Egret's JSON: a unit commitment instance, or a power flow case with no time series."""

@@ -1,0 +1,1 @@
+"""pandapower's JSON, read as its DC OPF reads a network."""

@@ -1,0 +1,1 @@
+"""PowerWorld Simulator's files: auxiliary files, with their contingencies, and the binary `.pwb`."""
