@@ -57,6 +57,11 @@ def on_outage(case: Case, kind: str, names: pd.Series, hours: Sequence[int]) -> 
     return out
 
 
+def interruptible_mw(case: Case, hours: Sequence[int]) -> NDArray[np.float64]:
+    """What each Load Resource that gives only reserves can drop; NaN for every other resource."""
+    return column_by_hour(case.resources, case.availability, "resource", "interruptible_mw", hours)
+
+
 def follows_its_limit(case: Case) -> NDArray[np.bool_]:
     """By resource: wind and solar, and what is written like them, with no kind, no LSL and nothing to commit.
 
@@ -77,7 +82,7 @@ def column_by_hour(
     standing: pd.DataFrame, hourly: pd.DataFrame, key: str, column: str, hours: Sequence[int]
 ) -> NDArray:
     values = np.tile(standing[column].to_numpy(), (len(hours), 1))
-    if len(hourly):
+    if len(hourly) and column in hourly:
         period = pd.Index(hours).get_indexer(hourly.hour)
         given = (period >= 0) & (hourly[column].notna() & (hourly[column] != "")).to_numpy()
         row = pd.Index(standing[key]).get_indexer(hourly[key][given])

@@ -87,7 +87,9 @@ def _with_reserve_market(case: Case, hour: int) -> tuple[Case, dict[str, pd.Data
         return case, {}
     proxies = proxy_as_offers(case, hour)
     offers = pd.concat([case.as_offers, proxies], ignore_index=True)
-    return derive(case, as_offers=offers), {"proxy_as_offers": proxies.drop(columns="hour")}
+    return derive(case, as_offers=offers), {
+        "proxy_as_offers": proxies[["resource", "service", "mw", "price", "subtype"]]
+    }
 
 
 def _warnings(case: Case, solution: Solution, tables: dict[str, pd.DataFrame]) -> list[str]:

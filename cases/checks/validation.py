@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from cases.checks import bids, network, real_time, reliability, resources, zonal
+from cases.checks import bids, network, real_time, reliability, reserves, resources, zonal
 from cases.checks.draft import Tables, UnusableTable
 from cases.clock import INTERVAL_COLUMNS, INTERVALS_PER_HOUR
 from cases.errors import Fault, InputError, suggest
@@ -58,6 +58,7 @@ def find_faults(given: Mapping[str, Rows], hours: int, rules: Rules) -> list[Fau
         *_schema_checks(given),
         *network.CHECKS,
         *resources.CHECKS,
+        *reserves.CHECKS,
         *real_time.CHECKS,
         *reliability.CHECKS,
         *bids.CHECKS,

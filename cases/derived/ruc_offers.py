@@ -1,6 +1,6 @@
 """The resources that RUC committed, as SCED sees them in one hour (Protocols 6.5.7.3(4)(d) and (5))."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ def with_ruc_offers(case: Case, hour: int) -> Case:
     """The case with the hour's `ruc_commitments` on line, and their offers raised to the RUC floor."""
     committed = case.ruc_commitments
     committed = committed[committed.hour == hour] if len(committed) else committed
+    if case.rules["proxy_as_offers"] and case.resources.ruc.any():
+        case = _with_reserve_floor(case, hour, case.resources.resource[case.resources.ruc])
     if committed.empty:
         return case
     case, floor = _on_line(case, committed.resource), case.rules["proxy.ruc_floor"]
@@ -24,10 +26,14 @@ def with_ruc_offers(case: Case, hour: int) -> Case:
 
     started = [name for name, mw in owners_mw.items() if mw == 0]
     resources = case.resources.assign(ruc=case.resources.ruc | case.resources.resource.isin(started))
+    return with_curves(_with_reserve_floor(derive(case, resources=resources), hour, started), curves)
+
+
+def _with_reserve_floor(case: Case, hour: int, names: Collection[str]) -> Case:
+    """Each block of these resources' Ancillary Service offers costs max($250, their dearest of that service)."""
     offers = rows_in_hour(case.as_offers, hour)
-    dearest = offers.groupby(["resource", "service"]).price.transform("max")
-    offers = offers.assign(price=offers.price.mask(offers.resource.isin(started), dearest.clip(lower=floor)))
-    return with_curves(derive(case, resources=resources, as_offers=offers), curves)
+    raised = offers.groupby(["resource", "service"]).price.transform("max").clip(lower=case.rules["proxy.ruc_floor"])
+    return derive(case, as_offers=offers.assign(price=offers.price.mask(offers.resource.isin(names), raised)))
 
 
 def owners_hsl_mw(case: Case, hour: int) -> dict[str, float]:

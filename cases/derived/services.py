@@ -1,6 +1,8 @@
 """The Ancillary Services of a case: ERCOT's five from the rules, and the case's own."""
 
+from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import pandas as pd
 
@@ -14,6 +16,17 @@ def service_table(rules: Rules, own: pd.DataFrame) -> pd.DataFrame:
     if not len(own):
         return own_copy(ercot)
     return pd.concat([ercot.drop(own.service, errors="ignore"), own.set_index("service")]).sort_index()
+
+
+def product_terms(rules: Rules, service: Mapping[str, Any], subtype: str, status: str) -> dict[str, Any]:
+    """A service's columns as they hold for an offer of this subtype and status, and that `status`."""
+    terms = {**service, "status": status}
+    terms["duration_h"] = rules.get(f"subtypes.{subtype}.duration_h", service["duration_h"])
+    if status:
+        terms["offline"] = status == "off"
+    if status == "off":
+        terms["shares_hourly_ramp"] = False
+    return terms
 
 
 @lru_cache(maxsize=4)

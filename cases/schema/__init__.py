@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from cases.schema import crr, day_ahead, network, real_time, reliability, resources, sequences, zonal
+from cases.schema import crr, day_ahead, network, real_time, reliability, reserves, resources, sequences, zonal
 from cases.schema.columns import ALL_HOURS, Column, Table
 from cases.schema.network import BASE_CASE, DIRECTIONS
 
@@ -11,7 +11,7 @@ __all__ = ["ALL_HOURS", "BASE_CASE", "DIRECTIONS", "FORMAT", "TABLES", "Column",
 FORMAT = 1
 TABLES: dict[str, Table] = {
     table.name: table
-    for subject in (network, resources, real_time, sequences, day_ahead, reliability, crr, zonal)
+    for subject in (network, resources, reserves, real_time, sequences, day_ahead, reliability, crr, zonal)
     for table in subject.TABLES
 }
 

@@ -1,6 +1,6 @@
 """The columns and tables that only real time reads, and the Remedial Action Schemes that both markets do."""
 
-from cases.schema.columns import OPTIONAL_HOUR, RESOURCE, SERVICE, Table, boolean, integer, number, text
+from cases.schema.columns import Table, boolean, integer, number, text
 
 RESOURCE_COLUMNS = (
     text("telemetered_status", "SCED: refines `status`. `offqs`, a quick start that SCED may dispatch, "
@@ -23,27 +23,6 @@ RESOURCE_COLUMNS = (
             if_blank="recent", minimum=1),
 )  # fmt: skip
 
-
-AS_PLAN = Table("as_plan", "The Ancillary Service Plan. A service with no as_demand gets its demand curve from here. "
-                "A row for one hour replaces the row for all hours", "service", (
-    SERVICE,
-    number("mw", "MW", "The planned quantity", required=True, minimum=0),
-    OPTIONAL_HOUR,
-), unique=("service", "hour"))  # fmt: skip
-
-AS_CAPABILITY = Table("as_capability", "SCED: the most of a service that a resource can be awarded", "resource", (
-    RESOURCE,
-    SERVICE,
-    number("mw", "MW", "Its telemetered capability", required=True, minimum=0),
-), unique=("resource", "service"))  # fmt: skip
-
-AS_RESPONSIBILITIES = Table("as_responsibilities", "SCED without co-optimisation: capacity held back from dispatch, "
-                            "which sets HASL and LASL", "resource", (
-    RESOURCE,
-    SERVICE,
-    number("mw", "MW", "Its responsibility", required=True, minimum=0),
-), unique=("resource", "service"))  # fmt: skip
-
 REMEDIAL_ACTIONS = Table("remedial_actions", "Remedial Action Schemes, in SCED and the DAM. A scheme fires when a "
                          "contingency overloads a branch that it watches, and then all its rows act", "scheme", (
     text("scheme", "Its name", required=True),
@@ -65,4 +44,4 @@ OPERATOR_ACTIONS = Table("operator_actions", "SCED: what the operator does with 
     number("percent", "%", "For `hold`: the share of its limit that SCED may use", minimum=1),
 ), unique=("constraint", "contingency", "action"))  # fmt: skip
 
-TABLES = (AS_PLAN, AS_CAPABILITY, AS_RESPONSIBILITIES, REMEDIAL_ACTIONS, OPERATOR_ACTIONS)
+TABLES = (REMEDIAL_ACTIONS, OPERATOR_ACTIONS)

@@ -1,7 +1,7 @@
-"""The tables that describe resources, their offers and Ancillary Services."""
+"""The tables that describe resources and their energy offers."""
 
-from cases.schema import day_ahead, real_time, reliability
-from cases.schema.columns import BUS, HOUR, OPTIONAL_HOUR, RESOURCE, SERVICE, Table, boolean, number, text
+from cases.schema import day_ahead, real_time, reliability, reserves
+from cases.schema.columns import BUS, HOUR, OPTIONAL_HOUR, RESOURCE, Table, boolean, number, text
 
 KINDS = (
     "nuclear", "coal", "hydro", "combined_cycle", "gas_steam", "simple_cycle", "reciprocating",
@@ -29,6 +29,7 @@ RESOURCES = Table("resources", "Generators, storage and controllable loads. Each
     number("max_soc_mwh", "MWh", "Storage: greatest state of charge", if_blank="unlimited", minimum=0),
     number("charge_efficiency", "", "Storage: MWh stored per MWh taken", default=1.0, minimum=0.01, maximum=1),
     number("discharge_efficiency", "", "Storage: MWh given per MWh drawn", default=1.0, minimum=0.01, maximum=1),
+    reserves.INTERRUPTIBLE,
     *real_time.RESOURCE_COLUMNS,
     *day_ahead.RESOURCE_COLUMNS,
     *reliability.RESOURCE_COLUMNS,
@@ -48,34 +49,8 @@ AVAILABILITY = Table("availability", "A resource's limits and commitment by hour
     number("lsl_mw", "MW", "LSL in that hour", if_blank="its own, held to that hour's HSL"),
     number("hsl_mw", "MW", "HSL in that hour", if_blank="its own"),
     text("status", "`on` must run in that hour and `out` cannot", if_blank="as in resources", choices=("on", "out")),
+    number("interruptible_mw", "MW", "What a Load Resource can drop in that hour", if_blank="its own", minimum=0),
     boolean("or_larger", "DAM: it, or a configuration of its train with a higher HSL, must run in that hour", False),
 ), unique=("hour", "resource"))  # fmt: skip
 
-
-AS_SERVICES = Table("as_services", "Ancillary Services beyond ERCOT's five, or one of them redefined", "service", (
-    text("service", "Its name", required=True),
-    text("direction", "Whether it is room to move `up` or `down`", default="up", choices=("up", "down")),
-    boolean("offline", "Whether an off-line resource can provide it", False),
-    number("response_min", "min", "Real time: an award must be reachable in this time", if_blank="any", minimum=0),
-    number("duration_h", "h", "How long storage must be able to sustain an award", default=0.0, minimum=0),
-    number("ramp_share", "", "Real time: the share of an award that must fit inside HDL or LDL", default=0.0,
-           minimum=0, maximum=1),
-    boolean("shares_hourly_ramp", "DAM: an award counts against the ramp, start-up and shut-down limits", False),
-), unique=("service",))  # fmt: skip
-
-AS_OFFERS = Table("as_offers", "Ancillary Service offers. Each row is a block", "resource", (
-    RESOURCE,
-    SERVICE,
-    number("mw", "MW", "Width of the block", required=True, minimum=0),
-    number("price", "$/MW", "Its price for an hour", required=True),
-    OPTIONAL_HOUR,
-))  # fmt: skip
-
-AS_DEMAND = Table("as_demand", "Ancillary Service demand curves. Each row is a block", "service", (
-    SERVICE,
-    number("mw", "MW", "Width of the block", required=True, minimum=0),
-    number("price", "$/MW", "What going without it costs for an hour", required=True, minimum=0),
-    OPTIONAL_HOUR,
-))  # fmt: skip
-
-TABLES = (RESOURCES, OFFERS, AVAILABILITY, AS_SERVICES, AS_OFFERS, AS_DEMAND)
+TABLES = (RESOURCES, OFFERS, AVAILABILITY)

@@ -44,6 +44,7 @@ def add_book(market: Clearing) -> Book:
     across = np.where(_between_islands(market, bids), "its ends are not in one island", "")
     bids["refused"] = [reason or otherwise for reason, otherwise in zip(refused, across.tolist(), strict=True)]
     _check_sales(bids, holdings)
+    _warn_of_cheap_options(market, bids)
     taken, held = bids[bids.refused == ""], _energised(market, holdings)
     _warn_of_moving_zones(market, pd.concat([taken, held]))
     cleared = market.model.variables("crr_award", {row: (0, mw) for row, mw in taken.mw.items()})
@@ -120,6 +121,15 @@ def _warn_of_moving_zones(market: Clearing, paths: pd.DataFrame) -> None:
         market.warnings.append(
             "the auction weighs a zone's buses by load_mw in buses (equally if it has none), but the hours in loads "
             f"weigh these otherwise, so congestion rent may not cover their CRRs: {name_some(points.names[zones])}"
+        )
+
+
+def _warn_of_cheap_options(market: Clearing, bids: pd.DataFrame) -> None:
+    least = market.rules["crr.least_option_price"]
+    cheap = bids.bid[(bids.type == "option") & (bids.side == "buy") & (bids.price < least)]
+    if len(cheap):
+        market.warnings.append(
+            f"bids for options under ERCOT's minimum of ${least:g} clear as written: {name_some(cheap)}"
         )
 
 

@@ -1,8 +1,11 @@
 """Sums of the model's own rows, from which HiGHS derives its strongest cuts. They hold in the MIP and never price."""
 
+import numpy as np
+
 from dam.day_ahead.bids import NO_SOURCE, SIGN, Bids
 from dam.day_ahead.commitment import Commitment
 from dam.day_ahead.ramps import usable_mw
+from sced.clearing.parts.reserves import NO_RESOURCE
 from sced.clearing.pricing.problem import Problem
 
 
@@ -14,7 +17,11 @@ def add_adequacy(problem: Problem, commitments: list[Commitment], bids: Bids) ->
         for name, service in reserves.services.items()
         if service["direction"] == "up" and not service["offline"]
     }
-    counted = [key for key in reserves.demand_mw if key[1] in on_line]
+    needs_no_capacity = {NO_RESOURCE, *np.flatnonzero(market.case.resources.interruptible_mw.notna()).tolist()}
+    met_otherwise = {
+        (b.period, b.service) for b in reserves.blocks if b.status == "off" or b.resource in needs_no_capacity
+    }
+    counted = [key for key in reserves.demand_mw if key[1] in on_line and key not in met_otherwise]
     within_limits = all(on_line[name]["shares_hourly_ramp"] for _, name in counted)
     net_load = market.load_mw.sum(axis=1).tolist()
     for award in bids.awards:

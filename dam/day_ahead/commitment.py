@@ -43,13 +43,15 @@ def add_commitment(market: Clearing, units: list[Unit]) -> list[Commitment]:
 
 def planned_states(market: Clearing, units: list[Unit]) -> list[list[int | None]]:
     """Each unit's `forced_states`. One that gains nothing by a stop is on line whenever it can be."""
-    offers_reserve, states = set(market.case.as_offers.resource), []
+    offers, states = market.case.as_offers, []
+    offers_reserve, offers_off_line = set(offers.resource), set(offers.resource[offers.status == "off"])
     for unit in units:
         stop_limit = unit.shutdown_limit_mw
         if market.rules["dam.ramp_at_start_and_stop"]:
             stop_limit = min(stop_limit, unit.lsl[0] + unit.ramp_down_mw)
         limited = min(unit.startup_limit_mw, stop_limit) < max(unit.hsl)
-        worth_stopping = not idles_free(unit) or (limited and unit.name in offers_reserve)
+        sells_by_stopping = unit.name in offers_off_line or (limited and unit.name in offers_reserve)
+        worth_stopping = sells_by_stopping or not idles_free(unit)
         states.append(forced_states(unit, stop_limit, worth_stopping))
     return states
 

@@ -11,6 +11,7 @@ from dam.day_ahead.settlement import reserve_revenue, settle
 from networks.arrays import Floats
 from sced.clearing.pricing.prices import Prices
 from sced.clearing.results.parties import party_table
+from sced.clearing.results.reserve_tables import reserve_tables
 from sced.clearing.results.shared_tables import by_hour, market_tables, typed_table
 from sced.clearing.results.stations import with_stations
 
@@ -18,7 +19,8 @@ from sced.clearing.results.stations import with_stations
 def day_tables(day: Day, prices: Prices) -> dict[str, pd.DataFrame]:
     market, schedule = day.problem.market, read_schedule(day)
     resources, lmp = market.network.resources, prices.lmp[:, market.points.resource_nodes]
-    tables = market_tables(day.problem, prices) | {
+    tables = market_tables(day.problem, prices) | reserve_tables(day.problem, prices)
+    tables |= {
         "dispatch": _dispatch(day, schedule, lmp),
         "awards": _awards(day, prices),
     }

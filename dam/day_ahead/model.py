@@ -42,7 +42,7 @@ def build(market: Clearing, curve_accuracy: float) -> Day:
     add_least_configurations(market, commitments)
     awards = add_energy_offers(market, offers, commitments)
     available = np.array([unit.available for unit in units], dtype=bool).reshape(len(units), len(market.hours)).T
-    reserves = add_reserves(market, available, available)
+    reserves = add_reserves(market, available, available, day_ahead=True)
     add_capacity(market, commitments, awards, reserves)
     add_start_and_stop_limits(market, commitments, awards, reserves)
     add_ramps(market, commitments, trains, awards, reserves)

@@ -1,10 +1,14 @@
 """What a committed unit may produce: its curve, and its capacity, which it shares with reserves."""
 
-from collections import defaultdict
 from functools import cache, partial
 
+import numpy as np
+
+from cases.hourly import interruptible_mw
 from dam.day_ahead.commitment import Awards, Commitment, is_forced
 from dam.day_ahead.ramps import may_stop_after, start_limit_mw
+from dam.day_ahead.units import trains
+from networks.arrays import Bools
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.offers import Offers
@@ -41,31 +45,49 @@ def _block_limit(market: Clearing, commitment: Commitment, t: int, low_mw: float
 
 
 def add_capacity(market: Clearing, commitments: list[Commitment], awards: Awards, reserves: Reserves) -> None:
-    """award + up reserves ≤ HSL × on, and award − down reserves ≥ LSL × on
+    """award + on-line up reserves ≤ HSL × on, and award − down reserves ≥ LSL × on
 
-    An off-line service needs no `on`, but a train gives it only from the configuration that runs, or from off line.
+    A Load Resource that gives only reserves has instead: up reserves ≤ what it can drop.
     """
-    trains = defaultdict(list)
-    for commitment in commitments:
-        trains[commitment.unit.train or commitment.unit.number].append(commitment)
-    on_line, headroom, footroom, whole_train = {}, {}, {}, {}
+    droppable_mw = interruptible_mw(market.case, market.hours)
+    headroom, footroom = {}, {}
     for t, r in reserves.awards:
         unit, on, award = commitments[r].unit, commitments[r].on[t], awards.get((t, r), 0)
-        spinning, standby = reserves.total(t, r, "up", offline=False), reserves.total(t, r, "up", offline=True)
-        if not is_forced(spinning, 0):
-            on_line[t, r] = award + spinning <= unit.hsl[t] * on
-        if not is_forced(standby, 0):
-            train = trains[unit.train or r]
-            others = sum(member.on[t] for member in train if member.unit is not unit)
-            headroom[t, r] = award + spinning + standby <= (
-                unit.hsl[t] * (1 - others) if unit.hsl[t] > 0 else unit.hsl[t] * on
-            )
-            if unit.train:
-                total = sum(reserves.total(t, member.unit.number, "up", offline=True) for member in train)
-                whole_train[t, unit.train] = total <= max(0, *(member.unit.hsl[t] for member in train))
+        if not np.isnan(droppable_mw[t, r]):
+            headroom[t, r] = reserves.total(t, r, "up") <= float(droppable_mw[t, r])
+            continue
+        if not is_forced(spinning := reserves.total(t, r, "up", offline=False), 0):
+            headroom[t, r] = award + spinning <= unit.hsl[t] * on
         if not is_forced(down := reserves.total(t, r, "down"), 0):
             footroom[t, r] = award - down >= unit.lsl[t] * on
-    market.model.constraints("on_line_headroom", on_line)
-    market.model.constraints("headroom", headroom)
-    market.model.constraints("train_headroom", whole_train)
+    market.model.constraints("on_line_headroom", headroom)
     market.model.constraints("footroom", footroom)
+    add_off_line_capacity(market, commitments, awards, reserves, np.isnan(droppable_mw))
+
+
+def add_off_line_capacity(
+    market: Clearing, commitments: list[Commitment], awards: Awards, reserves: Reserves, has_energy: Bools
+) -> None:
+    """award + all up reserves ≤ HSL × (1 − its train's others on line), and a train's off-line ones ≤ its largest HSL
+
+    What is offered only off line ≤ HSL × (1 − on), where `on` is that of its whole train.
+    """
+    plants = {}
+    for train in trains([commitment.unit for commitment in commitments]):
+        plants |= {unit.number: [commitments[member.number] for member in train] for unit in train}
+    headroom, off_line, whole_train = {}, {}, {}
+    for t, r in reserves.awards:
+        unit, on, award = commitments[r].unit, commitments[r].on[t], awards.get((t, r), 0)
+        if is_forced(reserves.total(t, r, "up", offline=True), 0):
+            continue
+        others = sum(member.on[t] for member in plants[r] if member.unit is not unit)
+        if not is_forced(idle := reserves.total(t, r, "up", status="off"), 0):
+            off_line[t, r] = idle <= max(unit.hsl[t], 0) * (1 - on - others)
+        if has_energy[t, r]:
+            headroom[t, r] = award + reserves.total(t, r, "up") <= unit.hsl[t] * (1 - others if unit.hsl[t] > 0 else on)
+        if unit.train:
+            total = sum(reserves.total(t, member.unit.number, "up", offline=True) for member in plants[r])
+            whole_train[t, unit.train] = total <= max(0, *(member.unit.hsl[t] for member in plants[r]))
+    market.model.constraints("headroom", headroom)
+    market.model.constraints("off_line_headroom", off_line)
+    market.model.constraints("train_headroom", whole_train)

@@ -33,14 +33,19 @@ def settle(tables: Mapping[str, pd.DataFrame], resources: pd.Index) -> pd.DataFr
     })  # fmt: skip
     paid = awards.mw * awards.price * np.where(awards.side == "sell", 1, -1)
     amounts = {kind: paid * (awards.type == kind) for kind in ("energy", "ptp")}
-    by_bid = pd.DataFrame(amounts).groupby(awards.bid.rename("name")).sum().reset_index().assign(type="bid")
+    payments = [pd.DataFrame({"name": awards.bid, "ancillary_services": 0.0, **amounts})]
+    if "as_only_awards" in tables:
+        sold = tables["as_only_awards"]
+        payments.append(pd.DataFrame({"name": sold.bid, "ancillary_services": sold.mw * sold.price}))
+    by_bid = pd.concat(payments).groupby("name", as_index=False).sum().assign(type="bid")
+    uplift = -by_resource[["ancillary_services", "make_whole"]].sum() - [by_bid.ancillary_services.sum(), 0.0]
     islands = tables.get("islands", system.rename(columns={"system_lambda": "island_lambda"}))
     imbalance = islands.island_lambda @ (islands.under_generation_mw - islands.over_generation_mw)
     buses = prices[prices.type == "bus"]
     others = pd.DataFrame([
         {"name": "FIXED LOAD", "type": "load", "energy": -(buses.lmp @ buses.load_mw)},
         {"name": "IMBALANCE", "type": "imbalance", "energy": imbalance},
-        {"name": "UPLIFT", "type": "uplift", **-by_resource[["ancillary_services", "make_whole"]].sum()},
+        {"name": "UPLIFT", "type": "uplift", **uplift},
     ])  # fmt: skip
     rows = pd.concat([by_resource, by_bid, others], ignore_index=True)
     money = rows[AMOUNTS].astype(float).fillna(0.0) + 0.0

@@ -1,4 +1,4 @@
-"""State of charge in the DAM. ERCOT's ignores it, so this holds only with the rule `dam.track_soc`."""
+"""Stored energy in the DAM, of any kind. ERCOT's ignores it, so this holds only with the rule `dam.track_soc`."""
 
 import math
 
@@ -16,14 +16,14 @@ def add_state_of_charge(
 ) -> dict[tuple[int, int], Variable]:
     """soc[t] = soc[t − 1] + charge × its efficiency − discharge / its efficiency. Returns it by period and resource."""
     model, resources, states = market.model, market.case.resources, dict[tuple[int, int], Variable]()
-    tracked = (resources.kind == "storage") & resources.soc_mwh.notna() & market.rules["dam.track_soc"]
+    tracked = resources.soc_mwh.notna() & market.rules["dam.track_soc"]
     for r, row in zip(np.flatnonzero(tracked).tolist(), resources[tracked].itertuples(), strict=True):
         if not any(units[r].available):
             continue
         most = None if math.isnan(row.max_soc_mwh) else row.max_soc_mwh
         least = [row.min_soc_mwh] * (len(market.hours) - 1) + [float(np.fmax(row.min_soc_mwh, row.final_soc_mwh))]
         soc = model.variables("state_of_charge", {(t, r): (least[t], most) for t in market.periods})
-        lossy = row.charge_efficiency * row.discharge_efficiency < 1
+        lossy = row.charge_efficiency * row.discharge_efficiency < 1 and min(units[r].lsl) < 0
         for t in market.periods:
             charge, discharge = _add_charging(market, units[r], t, awards[t, r], lossy) if (t, r) in awards else (0, 0)
             gain = row.charge_efficiency * charge - discharge / row.discharge_efficiency

@@ -52,6 +52,7 @@ def _availability(case: Case, taken: list[Conditions], intervals: list[Condition
         lsl_mw=np.mean([now.lsl_mw for now in taken], axis=0),
         hsl_mw=np.mean([now.hsl_mw for now in taken], axis=0),
         status=np.where(is_out, "out", ""),
+        interruptible_mw=intervals[0].case.resources.interruptible_mw,
     )
 
 

@@ -1,10 +1,13 @@
 """Ancillary Services in RUC's study."""
 
+import math
+
 import pandas as pd
 
 from cases import Case
 from cases.case import derive
-from cases.derived.demand_curves import planned_mw, with_demand_curves
+from cases.derived.demand_curves import with_demand_curves
+from cases.derived.reserve_market import capability_mw, plan_mw
 from cases.derived.services import service_table
 from cases.hourly import rows_in_hour
 from networks.arrays import Bools
@@ -39,15 +42,20 @@ def _offers(case: Case, hour: int, standing_by: Bools) -> pd.DataFrame:
         offers = pd.concat([offers, proxy_as_offers(case, hour)], ignore_index=True)
     is_quick = offers.resource.isin(case.resources.resource[standing_by])
     offers = offers[~is_quick | offers.service.isin(case.rules["as_limits.quick_start"])]
-    offers, pair = offers.sort_values("price", kind="stable"), ["resource", "service"]
-    return _cut(offers, pair, offers[pair].join(case.as_capability.set_index(pair).mw, on=pair).mw)
+    offers, capability = offers.sort_values("price", kind="stable").assign(block="variable"), capability_mw(case)
+    for by_subtype in (True, False):
+        offers = offers.assign(part=offers.subtype if by_subtype else "")
+        keys = zip(offers.resource, offers.service, offers.part, strict=True)
+        most_mw = pd.Series([capability.get(key, math.inf) for key in keys], offers.index, dtype=float)
+        offers = _cut(offers, ["resource", "service", "part", "status"], most_mw)
+    return offers.drop(columns="part")
 
 
 def _demand(case: Case, hour: int) -> pd.DataFrame:
     """The demand curves, with Non-Spin's ending at its plan."""
     demand = rows_in_hour(case.as_demand, hour).sort_values("price", ascending=False, kind="stable")
-    plan_mw = demand.service.map(planned_mw(case, hour)).astype(float)
-    return _cut(demand, ["service"], plan_mw.where(demand.service == "NSPIN"))
+    planned_mw = demand.service.map(plan_mw(case, hour)).astype(float)
+    return _cut(demand, ["service"], planned_mw.where(demand.service == "NSPIN"))
 
 
 def _cut(blocks: pd.DataFrame, curve: list[str], most_mw: pd.Series) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from dam.reliability.reserves import with_study_reserves
 from networks.arrays import Bools
 from sced.real_time.mitigation import mitigated_offer_caps
 
-_UNREAD = ("energy_bids", "ptp_bids", "ruc_commitments", "deployments")
+_UNREAD = ("energy_bids", "ptp_bids", "as_only_offers", "as_self_arranged", "ruc_commitments", "deployments")
 
 
 def study_case(case: Case, forecast: Mapping[str, pd.DataFrame], plan: Plan) -> Case:

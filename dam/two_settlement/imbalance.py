@@ -23,13 +23,21 @@ class Imbalance:
     def __init__(self, case: Case, hours: range, tables: Mapping[str, pd.DataFrame], per_settlement: int) -> None:
         self._case, self._tables, self._hours, self._runs = case, tables, hours, per_settlement
         self._starts = np.arange(first_interval_of(hours.start), first_interval_of(hours.stop), per_settlement)
+        self._intervals = range(self._starts[0], self._starts[-1] + per_settlement)
         prices = tables["settlement_prices"]
         self._prices = prices.price.to_numpy().reshape(len(self._starts), -1)
         self._points = prices[: self._prices.shape[1]]
 
     def rows(self) -> pd.DataFrame:
         """amount = (real-time MW − day-ahead MW) × price × the Settlement Interval's hours"""
-        parts = [self._resources(), self._reserves(), self._bids(), self._loads(), self._power_balance()]
+        parts = [
+            self._resources(),
+            self._reserves(),
+            self._as_only(),
+            self._bids(),
+            self._loads(),
+            self._power_balance(),
+        ]
         rows = pd.concat([part for part in parts if part is not None], ignore_index=True)
         rows = rows[(rows.day_ahead_mw != 0) | (rows.real_time_mw != 0)].sort_values("interval", kind="stable")
         return rows.assign(
@@ -81,11 +89,22 @@ class Imbalance:
             return None
         pairs = pd.concat([rows[["resource", "service"]] for rows in awards if len(rows)]).drop_duplicates()
         day_ahead = self._hourly(_spread(awards[0], "hour", self._hours, pairs, "mw"))
-        intervals = range(self._starts[0], self._starts[-1] + self._runs)
-        real_time = self._mean(_spread(awards[1], "interval", intervals, pairs, "mw"))
+        real_time = self._mean(_spread(awards[1], "interval", self._intervals, pairs, "mw"))
+        return self._table(pairs.resource, "resource", pairs.service, day_ahead, real_time, self._mcpc(pairs))
+
+    def _as_only(self) -> pd.DataFrame | None:
+        """An AS-only award is financial: real time buys it back at its MCPC."""
+        prices, awards = self._tables["as_prices"], self._tables["day_ahead_as_only_awards"]
+        if prices.empty or awards.empty:
+            return None
+        pairs = awards[["bid", "service"]].drop_duplicates()
+        day_ahead = self._hourly(_spread(awards, "hour", self._hours, pairs, "mw"))
+        return self._table(pairs.bid, "bid", pairs.service, day_ahead, 0 * day_ahead, self._mcpc(pairs))
+
+    def _mcpc(self, pairs: pd.DataFrame) -> Floats:
+        prices = self._tables["as_prices"]
         prices = prices.assign(settled=prices.capped_mcpc + prices.get("price_adder", 0.0))
-        mcpc = self._mean(_spread(prices, "interval", intervals, pairs[["service"]], "settled"))
-        return self._table(pairs.resource, "resource", pairs.service, day_ahead, real_time, mcpc)
+        return self._mean(_spread(prices, "interval", self._intervals, pairs[["service"]], "settled"))
 
     def _hourly(self, values: pd.Series) -> Floats:
         return values.to_numpy(float).reshape(len(self._hours), -1)[hour_of(self._starts) - self._hours.start]

@@ -24,6 +24,7 @@ _BY_HOUR = (
     "day_ahead_prices",
     "day_ahead_awards",
     "day_ahead_as_awards",
+    "day_ahead_as_only_awards",
     "ruc_costs",
 )
 _BY_INTERVAL = ("system", "dispatch", "prices", "settlement_prices", "as_prices", "as_awards")

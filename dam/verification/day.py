@@ -55,7 +55,8 @@ def prove_day(case: Case, reported: Reported, settled: bool = True) -> Proof:
     check_dispatch_prices(proof, grid, dispatch["lmp"], prices)
     dc_mw = check_dc_lines(proof, grid, dispatch["mw"], prices.marginal[:, grid.resource_nodes])
     dispatch["mw"] = dispatch["mw"] - dc_mw
-    units, reserves = read_units(grid, dispatch, prices), Reserves(proof, reported, choices, grid.case, hours)
+    units = read_units(grid, dispatch, prices)
+    reserves = Reserves(proof, reported, choices, grid.case, hours, day_ahead=True)
     check_commitment(proof, case, units)
     add_operation(choices, case.rules, units, reserves)
     bids.check(choices, prices)

@@ -47,8 +47,7 @@ def add_operation(choices: Choices, rules: Rules, units: list[Unit], reserves: R
 
 
 def _tracks_charge(rules: Rules, unit: Unit) -> bool:
-    is_storage = unit.row.kind == "storage" and not math.isnan(unit.row.soc_mwh)
-    return rules["dam.track_soc"] and is_storage and any(unit.available)
+    return rules["dam.track_soc"] and not math.isnan(unit.row.soc_mwh) and any(unit.available)
 
 
 def _energy(choices: Choices, unit: Unit, t: int) -> Quantity:
@@ -59,6 +58,13 @@ def _energy(choices: Choices, unit: Unit, t: int) -> Quantity:
 def _add_room(choices: Choices, unit: Unit, day: list[Hour]) -> None:
     for t, hour in enumerate(day):
         if unit.on[t] and hour.awards:
+            idle = {award.quantity: 1.0 for award in hour.awards if award.service.status == "off"}
+            choices.at_most(f"{unit.name}: the 0 MW of its off-line offers that can clear in hour {t + 1}", idle, 0)
+        if unit.on[t] and not math.isnan(unit.interruptible_mw[t]):
+            choices.at_most(
+                f"{unit.name}: what it can drop in hour {t + 1}", hour.reach("up"), unit.interruptible_mw[t]
+            )
+        elif unit.on[t] and hour.awards:
             choices.at_most(f"{unit.name}: HSL with its awards in hour {t + 1}", hour.reach("up"), unit.hsl_mw[t])
             choices.at_least(f"{unit.name}: LSL with its awards in hour {t + 1}", hour.reach("down"), unit.lsl_mw[t])
 
@@ -141,7 +147,7 @@ def _add_state_of_charge(choices: Choices, unit: Unit, day: list[Hour]) -> None:
     row, stored = unit.row, {}
     gained, drawn = row.charge_efficiency, 1 / row.discharge_efficiency
     for t, hour in enumerate(day):
-        if gained != drawn:
+        if gained != drawn and unit.lsl_mw.min() < 0:
             for side in (side for side in (1.0, -1.0) if side * hour.energy.mw <= MW):
                 choices.at_most(f"{unit.name}: its direction in hour {t + 1}", {hour.energy: side}, 0)
         stored[hour.energy] = -(gained if hour.energy.mw < 0 else drawn)

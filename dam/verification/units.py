@@ -36,6 +36,7 @@ class Unit:
     startup_cost: Floats
     ramps_at_ends: bool
     follows_limit: bool
+    interruptible_mw: Floats
 
     @property
     def always_on(self) -> bool:
@@ -100,12 +101,12 @@ def read_units(grid: Grid, dispatch: dict[str, Floats], prices: Prices) -> list[
     lmp, marginal = prices.lmp[:, grid.resource_nodes], prices.marginal[:, grid.resource_nodes]
     always = resources.must_run | resources.self_committed | resources.kind.isin(_ALWAYS_ON)
     required = available & ((status == "on") | always.to_numpy())
-    follows = hourly.follows_its_limit(case)
+    follows, droppable = hourly.follows_its_limit(case), hourly.interruptible_mw(case, grid.hours)
     return [
         Unit(
             row.resource, row, lsl[:, i], hsl[:, i], available[:, i], required[:, i], [its[i] for its in curves],
             dispatch["committed"][:, i] != 0, dispatch["mw"][:, i], lmp[:, i], marginal[:, i],
-            dispatch["startup_cost"][:, i], case.rules["dam.ramp_at_start_and_stop"], follows[i],
+            dispatch["startup_cost"][:, i], case.rules["dam.ramp_at_start_and_stop"], follows[i], droppable[:, i],
         )
         for i, row in enumerate(resources.itertuples())
     ]  # fmt: skip

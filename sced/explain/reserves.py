@@ -13,7 +13,9 @@ from sced.explain.explanation import Part, Section, joined, largest, megawatts
 from sced.explain.period import Period
 from sced.explain.positions import DOWN, JOINT_LIMITS, SAME_MW, SAME_PRICE, UP, Limit
 from sced.explain.price_adder import price_adder
+from sced.explain.reserve_terms import as_only_rows, resource_notes, service_notes
 
+_PAIR = ["resource", "service"]
 _FORGONE = "Energy margin given up"
 
 
@@ -29,17 +31,28 @@ class Awards:
         if not len(awards := period.rows("as_awards", self._hour)):
             return found
         awards = awards[awards.mw > SAME_MW].merge(period.rows("as_prices", self._hour)[["service", "mcpc"]])
-        awards = awards.join(service_table(period.rules, period.case.as_services), on="service")
-        offers = pd.concat([rows_in_hour(period.case.as_offers, self._hour), period.rows("proxy_as_offers")])
-        offers = offers.sort_values("price", kind="stable")
-        offers = offers.assign(before=offers.groupby(["resource", "service"]).mw.cumsum() - offers.mw)
-        taken = offers.merge(
-            awards[["resource", "service", "mw"]], on=["resource", "service"], suffixes=("", "_awarded")
-        )
-        last = taken[taken.before < taken.mw_awarded - SAME_MW].groupby(["resource", "service"]).price.max()
-        for award in awards.join(last.rename("offer"), on=["resource", "service"]).itertuples():
+        services = service_table(period.rules, period.case.as_services)
+        awards = awards.join(services, on="service")
+        blocks = self._cleared_blocks(awards)
+        duration_h = blocks.subtype.map(lambda name: period.rules.get(f"subtypes.{name}.duration_h")).astype(float)
+        blocks["mwh"] = blocks.mw * duration_h.fillna(blocks.service.map(services.duration_h))
+        totals = blocks.groupby(_PAIR).agg(offer=("offer_price", "max"), mwh=("mwh", "sum"))
+        awards = awards.join(totals, on=_PAIR)
+        for award in awards.assign(duration_h=awards.mwh / awards.mw).itertuples():
             found.setdefault(award.resource, []).append(award)
         return found
+
+    def _cleared_blocks(self, awards: pd.DataFrame) -> pd.DataFrame:
+        """Each block's `mw`, `offer_price` and `subtype`. Plain blocks clear from the cheapest up."""
+        period = self._period
+        if len(blocks := period.rows("as_block_awards", self._hour)):
+            return blocks[blocks.mw > SAME_MW].copy()
+        offers = pd.concat([rows_in_hour(period.case.as_offers, self._hour), period.rows("proxy_as_offers")])
+        offers = offers.sort_values("price", kind="stable", ignore_index=True)
+        before_mw = offers.groupby(_PAIR).mw.cumsum() - offers.mw
+        awarded_mw = offers[_PAIR].join(awards.set_index(_PAIR).mw, on=_PAIR).mw.fillna(0.0)
+        offers = offers.assign(mw=offers.mw.clip(upper=awarded_mw - before_mw), offer_price=offers.price)
+        return offers[offers.mw > SAME_MW].copy()
 
     def of(self, resource: str) -> list[Any]:
         return self._by_resource.get(resource, [])
@@ -69,19 +82,22 @@ class Awards:
 
     def describe(self, resource: str) -> list[Part]:
         rows = [(award.service, award.mw, award.offer, award.mcpc) for award in self.of(resource)]
-        return [pd.DataFrame(rows, columns=["Award", "MW", "Offer", "MCPC"])] if rows else []
+        table: list[Part] = [pd.DataFrame(rows, columns=["Award", "MW", "Offer", "MCPC"])] if rows else []
+        return table + resource_notes(self._period, resource)
 
 
 def explain_service(period: Period, service: str) -> Section:
     prices = period.rows("as_prices")
     if not len(prices) or service not in prices.service.tolist():
-        return Section(f"Ancillary Service {service}: not bought", ["This run clears no demand for it."])
+        parts: list[Part] = ["This run clears no demand for it.", *service_notes(period, service)]
+        return Section(f"Ancillary Service {service}: not bought", parts)
     row, resources = prices[prices.service == service].iloc[0], {at.label: at for at in period.positions}
     awards = Awards(period).of_service(service)
     rows = [(at.resource, at.mw, at.offer, _energy_forgone(resources.get(at.resource), at)) for at in awards]
-    table = pd.DataFrame(rows, columns=["Resource", "MW", "Offer", _FORGONE])
-    parts: list[Part] = [f"{megawatts(row.awarded_mw)} is awarded, of {megawatts(row.demand_mw)} on its demand curve."]
-    parts += [*([largest(table, "MW")] if awards else []), _mcpc(period, row, table)]
+    table = pd.DataFrame(rows + as_only_rows(period, service), columns=["Resource", "MW", "Offer", _FORGONE])
+    parts = [f"{megawatts(row.awarded_mw)} is awarded, of {megawatts(row.demand_mw)} on its demand curve."]
+    parts += [largest(table, "MW")] if len(table) else []
+    parts += [_mcpc(period, row, table), *service_notes(period, service)]
     if abs(row.get("capped_mcpc", row.mcpc) - row.mcpc) > SAME_PRICE:
         parts.append(f"It is capped after the solve, and settles at {dollars(row.capped_mcpc)}.")
     return Section(f"Ancillary Service {service}: MCPC {dollars(row.mcpc)}/MW", parts + price_adder(period, service))

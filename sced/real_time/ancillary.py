@@ -1,10 +1,12 @@
 """Ancillary Services in SCED: who may be awarded what, and the room that it takes (Protocols 6.5.7.3(12))."""
 
+from collections import defaultdict
 from math import inf, isnan
 
 import numpy as np
 
-from cases.hourly import limits_mw
+from cases.derived.reserve_market import capability_mw
+from cases.hourly import interruptible_mw, limits_mw
 from cases.schema import ALL_HOURS
 from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.reserves import Reserves, add_reserves
@@ -22,6 +24,7 @@ def add_ancillary_services(market: Clearing, limits: DispatchLimits, base_points
     reserves = add_reserves(market, limits.on_line[None], limits.off_line[None])
     if reserves.awards:
         add_capacity_limits(market, reserves, limits, base_points)
+        add_train_limits(market, reserves, limits)
         add_regulation_ramp(market, reserves, limits, base_points)
         add_award_limits(market, reserves, limits)
     return reserves
@@ -31,8 +34,10 @@ def add_capacity_limits(market: Clearing, reserves: Reserves, limits: DispatchLi
     """Base Point + Σ up awards ≤ HSL, Base Point − Σ down awards ≥ LSL
 
     Off line, the up awards fit in HSL. A resource that may be dispatched beyond a limit has no awards on that side.
+    The up awards of a Load Resource that gives only reserves fit in what it can drop.
     """
     hsl = limits_mw(market.case, market.hours)[1][0].tolist()
+    droppable_mw = interruptible_mw(market.case, market.hours)[0].tolist()
     rows: dict[tuple[int, str], Expression] = {}
     for _, r in reserves.awards:
         mw, lsl = base_points.mw.get(r, 0.0), float(limits.lsl[r])
@@ -40,16 +45,32 @@ def add_capacity_limits(market: Clearing, reserves: Reserves, limits: DispatchLi
             "up": hsl[r] - mw if base_points.highest[r] <= hsl[r] else 0.0,
             "down": mw - lsl if base_points.lowest[r] >= lsl else 0.0,
         }
+        if not isnan(droppable_mw[r]):
+            room = {"up": droppable_mw[r] if limits.on_line[r] else 0.0}
         for direction, most in room.items():
             if not isinstance(total := reserves.total(0, r, direction), int):
                 rows[r, direction] = total - most <= 0
     market.model.constraints("reserve_capacity", rows)
 
 
+def add_train_limits(market: Clearing, reserves: Reserves, limits: DispatchLimits) -> None:
+    """Σ the up awards of an off-line train's configurations ≤ the largest of their HSLs"""
+    trains = market.case.resources.train.to_numpy()
+    idle = limits.off_line & ~limits.on_line & (trains != "")
+    if not idle.any():
+        return
+    hsl, rows = limits_mw(market.case, market.hours)[1][0], {}
+    for train in sorted(set(trains[idle])):
+        members = np.flatnonzero(idle & (trains == train)).tolist()
+        rows[train] = sum(reserves.total(0, r, "up") for r in members) <= max(float(hsl[members].max()), 0.0)
+    market.model.constraints("train_reserve_capacity", rows)
+
+
 def add_regulation_ramp(market: Clearing, reserves: Reserves, limits: DispatchLimits, base_points: BasePoints) -> None:
     """Base Point + 5/7 × Reg-Up ≤ HDL, Base Point − 5/7 × Reg-Down ≥ LDL, leaving out MW of emergency ramp"""
     rows: dict[tuple[int, str], Expression] = {}
-    for r in (r for _, r in reserves.awards if r in base_points.mw):
+    has_energy = market.case.resources.interruptible_mw.isna().to_numpy()
+    for r in (r for _, r in reserves.awards if r in base_points.mw and has_energy[r]):
         room = {
             "up": float(max(limits.hdl[r], base_points.lowest[r])) - base_points.normal[r],
             "down": base_points.normal[r] - float(min(limits.ldl[r], base_points.highest[r])),
@@ -62,16 +83,20 @@ def add_regulation_ramp(market: Clearing, reserves: Reserves, limits: DispatchLi
 
 def add_award_limits(market: Clearing, reserves: Reserves, limits: DispatchLimits) -> None:
     """award ≤ its telemetered capability, else its default limit; and 0 in a status that cannot provide the service"""
-    rules, rows = market.rules, market.case.as_capability
-    pairs = zip(market.network.resources.get_indexer(rows.resource).tolist(), rows.service.tolist(), strict=True)
-    most = _default_limits(market, reserves, limits) | dict(zip(pairs, rows.mw.tolist(), strict=True))
+    rules, names = market.rules, market.network.resources.tolist()
+    capability, defaults = capability_mw(market.case), _default_limits(market, reserves, limits)
     statuses, held = market.case.resources.telemetered_status.tolist(), {}
     for (_, r), awards in reserves.awards.items():
         status = statuses[r] if (statuses[r] == "offqs") == limits.off_line[r] else ""
-        for service, award in awards.items():
+        totals: dict[tuple[str, str], Expression] = defaultdict(int)
+        for product, award in awards.items():
+            for subtype in {"", product.subtype}:
+                totals[product.service, subtype] += award
+        for (service, subtype), total in sorted(totals.items()):
             allowed = not status or service in rules.get(_STATUS_RULES.get(status, ""), ())
-            if (mw := most.get((r, service), inf) if allowed else 0.0) < inf:
-                held[r, service] = award <= mw
+            mw = capability.get((names[r], service, subtype), inf if subtype else defaults.get((r, service), inf))
+            if mw < inf or not allowed:
+                held[r, service, subtype] = total <= (mw if allowed else 0.0)
     market.model.constraints("award_limit", held)
 
 

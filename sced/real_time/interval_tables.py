@@ -12,6 +12,7 @@ from cases.schema import BASE_CASE
 from networks.arrays import Bools, Floats
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.monitors import NOT_LISTED
+from sced.clearing.results.reserve_tables import reserve_tables
 from sced.clearing.results.shared_tables import market_tables, shift_factor_table, typed_table
 from sced.real_time.capping import capped_lmp
 from sced.real_time.energy import offer_costs
@@ -21,7 +22,7 @@ from sced.real_time.two_step import FirstStep, Solution
 
 _MARGINAL = 0.005  # $/MWh between an offer and the LMP that it sets
 MOST_SHIFT_FACTORS = 2_000_000
-_FIRST_STEP = ("system", "islands", "dispatch", "prices", "shadow_prices", "as_prices", "as_awards")
+_FIRST_STEP = ("system", "islands", "dispatch", "prices", "shadow_prices", "as_prices", "as_awards", "as_block_awards")
 
 
 def sced_tables(solution: Solution) -> dict[str, pd.DataFrame]:
@@ -41,12 +42,13 @@ def sced_tables(solution: Solution) -> dict[str, pd.DataFrame]:
 
 
 def _step_tables(step: Step) -> dict[str, pd.DataFrame]:
-    tables = {name: _without_hour(table) for name, table in market_tables(step.problem, step.prices).items()}
+    tables = market_tables(step.problem, step.prices)
+    if step.problem.market.rules["co_optimisation"]:
+        tables |= reserve_tables(step.problem, step.prices)
+    tables = {name: _without_hour(table) for name, table in tables.items()}
     market, capped = step.problem.market, capped_lmp(step)
     tables["system"]["capped_system_lambda"] = step.prices.system_lambda.clip(max=price_cap(market.rules))
     tables["prices"]["capped_lmp"] = capped
-    if not market.rules["co_optimisation"]:
-        tables = {name: table for name, table in tables.items() if name not in ("as_prices", "as_awards")}
     return tables | {"dispatch": _dispatch(step, capped[market.points.resource_nodes])}
 
 

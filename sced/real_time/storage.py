@@ -40,15 +40,15 @@ def add_state_of_charge(market: Clearing, reserves: Reserves, base_points: dict[
     """
     resources, hours = market.case.resources, market.rules["interval_min"] / 60
     soc = resources.soc_mwh.to_numpy()
-    tracked = [r for _, r in reserves.awards if r in base_points and not np.isnan(soc[r])]
+    tracked = [r for _, r in reserves.awards if not np.isnan(soc[r])]
     if not tracked:
         return
     into, out_of = resources.charge_efficiency.tolist(), resources.discharge_efficiency.tolist()
-    charging = {(0, r): float(soc[r]) - hours * into[r] * base_points[r] for r in tracked}
+    charging = {(0, r): float(soc[r]) - hours * into[r] * base_points.get(r, 0.0) for r in tracked}
     add_storage_reserve_limits(market, reserves, charging)
     stored = (soc - resources.min_soc_mwh.to_numpy()).tolist()
     discharging = {
-        r: reserves.total(0, r, "up", "duration_h") + hours * base_points[r] <= stored[r] * out_of[r]
+        r: reserves.total(0, r, "up", "duration_h") + hours * base_points.get(r, 0.0) <= stored[r] * out_of[r]
         for r in tracked
         if into[r] * out_of[r] < 1
     }

@@ -10,7 +10,8 @@ from cases import Case
 from cases.case import derive
 from cases.clock import INTERVALS_PER_HOUR, USUAL_HOURS
 from cases.derived.deployments import with_deployments_at
-from cases.hourly import hourly_status, limits_mw, load_mw
+from cases.derived.statuses import real_time_statuses
+from cases.hourly import interruptible_mw, limits_mw, load_mw
 from cases.hourly_network import network_in_hour
 from cases.schema.frames import empty
 from networks.arrays import Bools, Floats
@@ -63,9 +64,10 @@ class Actuals:
         near = range(max(hour - 1, 1), min(hour + 1, case.hours) + 1)
         three = [0, near.index(hour), -1]
         self._load, self._lsl, self._hsl = (mw[three] for mw in (load_mw(case, near), *limits_mw(case, near)))
-        standing, (hourly,) = case.resources.status.to_numpy(object), hourly_status(case, [hour])
-        self._status = np.where((hourly == "") | (standing == "out"), standing, hourly)
-        self._of_hour = network_in_hour(derive(self._scaled, **in_hours(case, range(hour, hour + 1))), hour)
+        self._status = real_time_statuses(case, hour).status
+        resources = case.resources.assign(interruptible_mw=interruptible_mw(case, [hour])[0])
+        of_hour = derive(self._scaled, resources=resources, **in_hours(case, range(hour, hour + 1)))
+        self._of_hour = network_in_hour(of_hour, hour)
 
     def _within_hour(self, mw: Floats, interval: int) -> Floats:
         """From the values of the hour before, this hour and the next: each holds at the middle of its hour."""

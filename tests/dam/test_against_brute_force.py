@@ -2,7 +2,7 @@
 
 import pytest
 from reference.brute_dam import least_cost
-from reference.random_days import random_day, random_train_day
+from reference.random_days import random_day, random_reserve_day, random_train_day
 
 import dam
 from dam import verify
@@ -16,9 +16,10 @@ def test_a_day_at_gap_zero_reaches_the_optimum_of_the_model_with_every_row(seed)
     assert result.objective == pytest.approx(least_cost(case), rel=1e-8, abs=0.02)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_train_keeps_its_times_and_ramps_as_one_plant(seed):
-    case = random_train_day(seed)
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("make_day", [random_train_day, random_reserve_day])
+def test_trains_and_the_terms_of_reserve_offers_reach_that_optimum_too(make_day, seed):
+    case = make_day(seed)
     result = dam.run(case, gap=0)
     assert verify(case, result).faults == []
     assert result.objective == pytest.approx(least_cost(case), rel=1e-8, abs=0.02)

@@ -78,3 +78,10 @@ def test_a_unit_falls_with_a_derate_and_ramps_back(cells):
     result = proven_day(derated_day("kind,output_mw,startup_cost", cells))
     assert hourly(result, "G") == approx([200, 20, 80])
     assert any("ramp limits give way" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("kind", ["hydro", ""])
+def test_stored_energy_limits_a_resource_of_any_kind(kind):
+    resources = f"resource,bus,hsl_mw,kind,soc_mwh,discharge_efficiency | G,A,100,{kind},150,0.8 | H,A,500,,,"
+    result = proven_day(one_bus_day([100] * 3, resources, flat_offers(G=0, H=80), rules={"dam.track_soc": True}))
+    assert sum(hourly(result, "G")) == approx(150 * 0.8)

@@ -44,9 +44,7 @@ class Day:
         for net_mw in network.net_mw(injections):
             program.between(0, net_mw + program.variable(cost=5e6) - program.variable(cost=5e6), 0)
         for name in self.services:
-            blocks = [row for row in self.case.as_demand.itertuples() if row.service == name and row.hour in (0, hour)]
-            unserved = sum(program.variable(0, row.mw, row.price) - row.mw for row in blocks)
-            program.between(0, self.supply[name, hour] + unserved, 0)
+            self._add_service(name, hour)
 
         def class_cap(kv, contingency):
             return 300_000 + 100_000 * sum(kv > top for top in CLASS_KV) + 50_000 * (contingency == BASE)
@@ -81,12 +79,15 @@ class Day:
             program.cost += on[hour] * ((row.min_energy_price * lsl + row.no_load_cost) * (not row.self_committed))
             awards[hour], off_line[hour] = self._add_awards(row, hour)
             program.at_most(off_line[hour], max(hsl, 0))
+            if row.interruptible_mw >= 0:
+                program.at_most(weighted(awards[hour], "up"), row.interruptible_mw)
+                continue
             program.at_most(above + weighted(awards[hour], "up"), (hsl - lsl) * on[hour])
             program.at_most(weighted(awards[hour], "down"), above)
         shared = {0: 0} | {hour: weighted(its, "up", "shares_hourly_ramp") for hour, its in awards.items()}
         mw[0] = Sum() + np.nan_to_num(row.output_mw)
         self._add_starts_and_stops(row, on, mw, shared)
-        if self.case.rules["dam.track_soc"] and row.kind == "storage" and row.soc_mwh >= 0:
+        if self.case.rules["dam.track_soc"] and row.soc_mwh >= 0:
             self._add_state_of_charge(row, mw, awards)
         return off_line, mw, shared
 
@@ -95,16 +96,45 @@ class Day:
         return (min(lsl, 0) if row.self_committed else lsl), hsl
 
     def _add_awards(self, row, hour):
-        on_line, off_line = [], Sum()
+        """Each offer's award is what it gives on line plus what it gives off line."""
+        on_line, off_line, linked = [], Sum(), defaultdict(list)
         for offer in self.case.as_offers.itertuples():
             if offer.resource == row.resource and offer.hour in (0, hour) and available(self.case, row, hour):
                 service = self.services[offer.service]
-                award, idle = (self.program.variable(0, BIG_MW * can, offer.price) for can in (True, service.offline))
-                self.program.at_most(award + idle, offer.mw)
+                service = service._replace(duration_h=0.25) if offer.subtype == "FFR" else service
+                allowed = {"": (True, service.offline), "on": (True, False), "off": (False, True)}[offer.status]
+                award, idle = (self.program.variable(0, BIG_MW * can, offer.price) for can in allowed)
+                share = self.program.variable(0, 1, integer=offer.block == "fixed")
+                self.program.between(0, award + idle - offer.mw * share, 0)
+                untyped = "" if np.isnan(row.interruptible_mw) else "UFR" if offer.service == "RRS" else "NCLR"
                 self.supply[offer.service, hour] += award + idle
+                self.supply[offer.service, hour, offer.subtype or untyped] += award + idle
+                linked[offer.link or offer.Index].append((offer.mw, award + idle))
                 on_line.append((service, award))
                 off_line += idle
+        for its in linked.values():
+            self.program.at_most(sum(award for _, award in its), max(mw for mw, _ in its))
         return on_line, off_line
+
+    def _add_service(self, name, hour):
+        """Self-arranged MW are a free supply that must be used, as far as there is demand."""
+        demand, arranged, as_only, limits = (
+            [row for row in table.itertuples() if row.service == name and row.hour in (0, hour)]
+            for table in (
+                self.case.as_demand,
+                self.case.as_self_arranged,
+                self.case.as_only_offers,
+                self.case.as_system_limits,
+            )
+        )
+        program, demand_mw = self.program, sum(row.mw for row in demand)
+        unserved = sum(program.variable(0, row.mw, row.price) for row in demand)
+        supply = self.supply[name, hour] + sum(program.variable(0, row.mw, row.price) for row in as_only)
+        program.between(demand_mw, supply + unserved + min(sum(row.mw for row in arranged), demand_mw), demand_mw)
+        for limit in limits:
+            subtypes, plan_mw = limit.subtypes.split(), sum(row.mw for row in demand if row.price >= 15)
+            most_mw = limit.mw + limit.plan_share * plan_mw - sum(row.mw for row in arranged if row.subtype in subtypes)
+            program.at_most(sum(self.supply[name, hour, subtype] for subtype in subtypes), max(most_mw, 0))
 
     def _add_ramps(self, last, was_on, before, row, on, mw, shared):
         """From the configuration `last` into `row`. Ramps never give way here, so limits must be within reach."""
@@ -235,7 +265,7 @@ def _has_rested(plant, schedule, hour):
 
 def _keeps_its_times(row, schedule, statuses):
     """A case must not give a unit a single `on` hour within the minimum down time of an outage."""
-    always = row.self_committed or row.kind == "storage"
+    always = row.self_committed or row.kind in ("storage", "load")
     for h in range(1, len(schedule)):
         was, now = schedule[h - 1] == row.resource, schedule[h] == row.resource
         locked = not always and _hours_in_state(row, schedule, h) < math.ceil(row.min_up_h if was else row.min_down_h)

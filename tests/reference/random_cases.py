@@ -226,3 +226,21 @@ def _add_cap_overrides(draft):
     for branch, contingency, direction in dict.fromkeys(keys):
         cap = draft.pick([0, draft.number(1, 40), draft.number(100, 3000), 9000])
         draft.add("caps", branch=branch, contingency=contingency, direction=direction, cap=cap)
+
+
+def offer_terms(draft, service):
+    """The columns of one Ancillary Service offer."""
+    return {
+        "mw": draft.number(5, 60),
+        "price": draft.number(0, 15),
+        "status": draft.pick(["", "on"] if service == "REGDN" else ["", "on", "off"]),
+        "link": draft.pick(["", "1", "1"]),
+        "block": draft.pick(["variable"] * 5 + ["fixed"]),
+        "subtype": draft.pick(["", "PFR", "FFR", "UFR"] if service == "RRS" else [""]),
+    }
+
+
+def add_system_limits(draft):
+    for name, service, subtypes in (("A", "RRS", "FFR"), ("B", "RRS", "FFR UFR"), ("C", "ECRS", "NCLR")):
+        limit = {"mw": draft.number(-10, 20), "plan_share": draft.pick([0, 0.3])}
+        draft.add("as_system_limits", limit=name, service=service, subtypes=subtypes, **limit)

@@ -1,6 +1,14 @@
 """Seeded small days with every kind of resource, bid and service."""
 
-from reference.random_cases import Draft, add_changes, add_curve, add_network, add_security
+from reference.random_cases import (
+    Draft,
+    add_changes,
+    add_curve,
+    add_network,
+    add_security,
+    add_system_limits,
+    offer_terms,
+)
 
 HOURS = 4
 
@@ -152,4 +160,33 @@ def random_train_day(seed):
             draft.add("availability", hour=draft.random.randint(1, HOURS), resource=name, status="out")
     if draft.chance(0.5):
         _add_services(draft)
+    return draft.case(HOURS)
+
+
+def random_reserve_day(seed):
+    """Offers with every kind of term, from units, a train, storage and a Load Resource, under system limits."""
+    draft = Draft(seed, False)
+    draft.rules = {"dam.track_soc": True}
+    draft.add("buses", bus="A", load_mw=draft.number(40, 250))
+    _add(draft, "BASE", 0, 250, False, startup_cost=100, min_energy_price=10)
+    _add_unit(draft, "G", False)
+    draft.pick([_add_train, _add_storage])(draft, False)
+    draft.add("resources", resource="LR", bus="A", kind="load", hsl_mw=0, interruptible_mw=draft.number(5, 60))
+    for service in ("RRS", "ECRS", "NSPIN", "REGDN"):
+        draft.add("as_demand", service=service, mw=draft.number(20, 90), price=draft.number(50, 900))
+        draft.add("as_demand", service=service, mw=draft.number(5, 40), price=draft.number(2, 14), hour=2)
+        for resource in draft.names("resources", "resource"):
+            for _ in draft.some(0, 2):
+                draft.add(
+                    "as_offers",
+                    resource=resource,
+                    service=service,
+                    hour=draft.pick([None, None, 3]),
+                    **offer_terms(draft, service),
+                )
+        if draft.chance(0.3):
+            draft.add("as_only_offers", bid="V", service=service, mw=draft.number(5, 30), price=draft.number(0, 15))
+        if draft.chance(0.3):
+            draft.add("as_self_arranged", service=service, mw=draft.number(5, 60), subtype=draft.pick(["", "UFR"]))
+    add_system_limits(draft)
     return draft.case(HOURS)

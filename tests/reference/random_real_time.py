@@ -1,12 +1,12 @@
 """Seeded small cases that mix every real-time rule."""
 
-from reference.random_cases import Draft, add_curve, add_network, add_security
+from reference.random_cases import Draft, add_curve, add_network, add_security, add_system_limits, offer_terms
 
 SERVICES = ("REGUP", "REGDN", "RRS", "ECRS", "NSPIN")
 KINDS = ("", "", "coal", "nuclear", "wind", "simple_cycle", "storage", "storage", "load")
 
 
-def random_real_time(seed):
+def random_real_time(seed, terms=False):
     draft = Draft(seed, coarse=seed % 3 == 0)
     add_network(draft, draft.random.randint(3, 7), rating_mw=draft.pick([60, 120]))
     switches = ("emergency_ramp", "proxy_curves", "proxy_as_offers", "default_as_limits", "drap")
@@ -20,6 +20,8 @@ def random_real_time(seed):
         row["competitive"] = draft.chance(0.7)
     _add_services(draft)
     _add_filters(draft)
+    if terms:
+        _add_terms(draft)
     return draft.case()
 
 
@@ -56,6 +58,24 @@ def _add_services(draft):
             ):
                 if draft.chance(0.4):
                     draft.add(table, **pair, mw=draft.number(1, 40), **more)
+
+
+def _add_terms(draft):
+    """A train, a Load Resource, and offers with statuses, links and subtypes."""
+    running, bus = draft.pick(["", "CC1", "CC2"]), draft.pick(draft.names("buses", "bus"))
+    for size, name in enumerate(["CC1", "CC2"], start=1):
+        status = "on" if name == running else "off"
+        draft.add("resources", resource=name, bus=bus, lsl_mw=10, hsl_mw=40 * size, train="CC", status=status)
+        add_curve(draft, name, 10, 40 * size, sloped=False)
+    draft.add("resources", resource="LR", bus=bus, kind="load", hsl_mw=0, interruptible_mw=draft.number(5, 60))
+    for service in SERVICES[1:]:
+        draft.add("as_demand", service=service, mw=draft.number(20, 120), price=draft.pick([15, 300, 9000]))
+        for resource in draft.names("resources", "resource"):
+            for _ in draft.some(0, 2):
+                draft.add("as_offers", resource=resource, service=service, **offer_terms(draft, service))
+            if service == "RRS" and draft.chance(0.4):
+                draft.add("as_capability", resource=resource, service=service, subtype="FFR", mw=draft.number(1, 40))
+    add_system_limits(draft)
 
 
 def _add_filters(draft):

@@ -71,6 +71,8 @@ def test_the_hours_configuration_takes_over_the_plants_output():
     result = proven(case, 2)
     assert base_points(result) == approx({"C1": 0, "C2": 200, "H": 250})
     assert "its train T is in another configuration" in words(result.explain("C1"))
+    dispatch = sced.simulate(case, intervals=14).dispatch.query("interval >= 12 and resource != 'H'")
+    assert dispatch.mw.tolist() == approx([200, 0, 0, 210, 0, 220])
 
 
 def test_a_running_train_gives_no_reserve_from_its_other_configurations():

@@ -32,9 +32,9 @@ def edited(result, table, **values):
     return SimpleNamespace(summary=result.summary, **result.tables | {table: result.tables[table].assign(**values)})
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(18))
 def test_a_mix_of_every_rule_is_proved(seed):
-    mixed = random_real_time(seed)
+    mixed = random_real_time(seed, terms=seed >= 12)
     assert verify(mixed, sced.run(mixed)).faults == []
 
 

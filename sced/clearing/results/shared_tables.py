@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from cases.rules import price_cap
 from networks.screening import REACH_MW
 from sced.clearing.parts.monitors import NOT_LISTED
 from sced.clearing.pricing.prices import Prices, pricing_shift_factors
@@ -22,9 +21,7 @@ def market_tables(problem: Problem, prices: Prices) -> dict[str, pd.DataFrame]:
     }
     if len(problem.balance.rows) > len(problem.market.hours):
         tables["islands"] = _islands(problem, prices)
-    return tables | (
-        _reserves(problem, prices) if problem.reserves.requirements or len(problem.market.case.as_offers) else {}
-    )
+    return tables
 
 
 def by_hour(hours: list[int], **columns: object) -> pd.DataFrame:
@@ -150,25 +147,3 @@ def _pickup(problem: Problem, prices: Prices) -> pd.DataFrame:
             rows += [(*head, *row) for row in zip(network.resources[shares > 0], shares[shares > 0], strict=True)]
     table = typed_table(rows, {"hour": int, "contingency": "str", "resource": "str", "share": float})
     return table if hourly else table.drop(columns="hour")
-
-
-def _reserves(problem: Problem, prices: Prices) -> dict[str, pd.DataFrame]:
-    market, reserves = problem.market, problem.reserves
-    awarded: dict[tuple[int, int, str], float] = {}
-    total = dict.fromkeys(reserves.requirements, 0.0)
-    for block, mw in zip(
-        reserves.blocks, market.solver.values(b.variable for b in reserves.blocks).tolist(), strict=True
-    ):
-        key = block.period, block.resource, block.service
-        awarded[key] = awarded.get(key, 0.0) + mw
-        total[block.period, block.service] += mw
-    names, hours = market.network.resources.tolist(), market.hours
-    cleared = [(hours[t], s, prices.mcpc[t, s], reserves.demand_mw[t, s], total[t, s]) for t, s in sorted(total)]
-    awards = [(hours[t], names[r], service, mw) for (t, r, service), mw in awarded.items()]
-    mcpcs = typed_table(
-        cleared, {"hour": int, "service": "str", "mcpc": float, "demand_mw": float, "awarded_mw": float}
-    )
-    return {
-        "as_prices": mcpcs.assign(capped_mcpc=mcpcs.mcpc.to_numpy().clip(max=price_cap(market.rules))),
-        "as_awards": typed_table(awards, {"hour": int, "resource": "str", "service": "str", "mw": float}),
-    }

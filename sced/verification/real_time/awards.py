@@ -1,5 +1,6 @@
 """Each resource's Base Point and Ancillary Service awards: within their joint limits, and the best at their prices."""
 
+from collections import defaultdict
 from math import inf, isnan
 
 from cases import Case
@@ -7,7 +8,7 @@ from sced.verification.real_time.fleet import Unit, ramp_rate
 from sced.verification.shared.choices import Choices, Quantity, Terms
 from sced.verification.shared.curves import Curve
 from sced.verification.shared.proof import MW, Proof
-from sced.verification.shared.reserves import Award
+from sced.verification.shared.reserves import Award, Reserves
 
 
 class Position:
@@ -36,10 +37,13 @@ class Position:
             cost += beyond.area(0.0, emergency_mw)
         return cost if unit.running else 0.0
 
-    def add_joint_limits(self) -> None:
+    def add_joint_limits(self, interruptible_mw: float) -> None:
         """Capacity, the ramp that Regulation shares with energy, and the state of charge."""
         unit, name, at_most = self._unit, self._row.resource, self._choices.at_most
         up, down = self._terms("up"), self._terms("down")
+        if not isnan(interruptible_mw):
+            at_most(f"{name}: what it can drop", up, interruptible_mw * unit.running)
+            return
         if up:
             within = self._highest <= unit.hsl
             at_most(f"{name}: HSL, by Base Point and awards,", up | _times(self._energy, within), unit.hsl * within)
@@ -52,15 +56,21 @@ class Position:
             up, down = self._terms("up", "ramp_share"), self._terms("down", "ramp_share")
             at_most(f"{name}: HDL, with Regulation,", up | self._normal, max(unit.hdl, self._lowest))
             at_most(f"{name}: LDL, with Regulation,", down | _times(self._normal, -1), -min(unit.ldl, self._highest))
+        if self._awards:
             self._add_state_of_charge()
 
-    def add_award_limits(self, capability: dict[tuple[str, str], float], own_services: set[str]) -> None:
+    def add_award_limits(self, capability: dict[tuple[str, str, str], float], own_services: set[str]) -> None:
+        """Its capability in each service, and in each subtype of one, and nothing that its status rules out."""
+        name, limited = self._row.resource, defaultdict(list)
         for award in self._awards:
-            name, service = self._row.resource, award.service.Index
-            most = capability.get((name, service), self._default_limit(award, service in own_services))
-            self._choices.at_most(
-                f"{name}: its limit for {service}", {award.quantity: 1.0}, most if self._may(award) else 0
-            )
+            for subtype in {"", award.subtype}:
+                limited[award.service.name, subtype].append(award)
+            if not self._may(award):
+                self._choices.at_most(f"{name}: its limit for {award.service.name}", {award.quantity: 1.0}, 0)
+        for (service, subtype), awards in limited.items():
+            default = inf if subtype else self._default_limit(awards[0], service in own_services)
+            what, terms = f"{name}: its limit for {service} {subtype}".strip(), {a.quantity: 1.0 for a in awards}
+            self._choices.at_most(what, terms, capability.get((name, service, subtype), default))
 
     def check_final_charge(self, proof: Proof, mw: float, soc_mwh: float) -> None:
         row = self._row
@@ -91,20 +101,35 @@ class Position:
 
     def _may(self, award: Award) -> bool:
         telemetered, service = self._row.telemetered_status, award.service
+        if self._unit.quick_start:
+            return service.name in self._rules["as_limits.quick_start"]
         if self._unit.status == "off":
-            return service.Index in self._rules["as_limits.quick_start"] if telemetered == "offqs" else service.offline
-        condenses = telemetered == "onsc" and service.Index in self._rules["as_limits.condenser"]
+            return service.offline
+        if service.status == "off":
+            return False
+        condenses = telemetered == "onsc" and service.name in self._rules["as_limits.condenser"]
         return self._unit.running and (condenses or telemetered in ("", "offqs"))
 
     def _default_limit(self, award: Award, is_own: bool) -> float:
         rules, service, most = self._rules, award.service, inf
         if is_own or rules["default_as_limits"]:
-            rate = ramp_rate(self._row, service.direction, service.Index in rules["as_limits.emergency_rate"])
+            rate = ramp_rate(self._row, service.direction, service.name in rules["as_limits.emergency_rate"])
             most = inf if isnan(service.response_min) or rate == inf else service.response_min * rate
-        if rules["default_as_limits"] and service.Index == "RRS" and self._row.kind not in ("storage", "load"):
+        if rules["default_as_limits"] and service.name == "RRS" and self._row.kind not in ("storage", "load"):
             most = min(most, rules["as_limits.rrs_share"] * max(self._unit.hsl, 0) * self._unit.running)
         return most
 
 
 def _times(terms: Terms, factor: float) -> dict[Quantity, float]:
     return {quantity: weight * factor for quantity, weight in terms.items()}
+
+
+def add_train_limits(choices: Choices, units: list[Unit], reserves: Reserves) -> None:
+    """An off-line train gives no more than its largest configuration could."""
+    idle = defaultdict(list)
+    for unit in units:
+        if unit.row.train and unit.status == "off" and not unit.quick_start:
+            idle[unit.row.train].append(unit)
+    for train, its in idle.items():
+        terms = {award.quantity: 1.0 for unit in its for award in reserves.awards[0, unit.row.resource]}
+        choices.at_most(f"train {train}: its largest HSL", terms, max(0, *(unit.hsl for unit in its)))

@@ -8,13 +8,15 @@ import pandas as pd
 from cases import Case, Fault, InputError
 from cases.case import derive
 from cases.derived.operator_actions import with_operator_actions
+from cases.derived.reserve_market import capability_mw
 from cases.derived.ruc_offers import with_ruc_offers
 from cases.derived.statuses import real_time_statuses
+from cases.hourly import interruptible_mw
 from cases.hourly_network import network_in_hour
 from cases.loading import CaseSource, as_case
 from cases.rules import Rules
 from sced.clearing.results.reported import Reported
-from sced.verification.real_time.awards import Position
+from sced.verification.real_time.awards import Position, add_train_limits
 from sced.verification.real_time.capping import check_capped_prices
 from sced.verification.real_time.fleet import Unit, fleet
 from sced.verification.real_time.network import ScedLimits
@@ -189,13 +191,14 @@ def _check_awards(
 ) -> float:
     """Returns the cost of the energy, of the Ancillary Services, and of the demand for them that goes unserved."""
     case, choices = grid.case, Choices(proof)
-    reserves = Reserves(proof, reported, choices, case, grid.hours)
-    capability, cost = case.as_capability.set_index(["resource", "service"]).mw.to_dict(), reserves.cost
-    own_services = set(case.as_services.service)
+    reserves = Reserves(proof, reported, choices, case, grid.hours, day_ahead=False)
+    capability, cost = capability_mw(case), reserves.cost
+    own_services, (droppable_mw,) = set(case.as_services.service), interruptible_mw(case, grid.hours)
+    add_train_limits(choices, units, reserves)
     for i, unit in enumerate(units):
         position = Position(choices, case, unit, reserves.awards[0, unit.row.resource])
         cost += position.add_energy(curves[i], dispatch["mw"][0, i], dispatch["emergency_mw"][0, i], lmp[i])
-        position.add_joint_limits()
+        position.add_joint_limits(droppable_mw[i])
         position.add_award_limits(capability, own_services)
         position.check_final_charge(proof, dispatch["mw"][0, i], dispatch["soc_mwh"][0, i])
     choices.check_no_better_move()

@@ -14,6 +14,7 @@ from cases.rules import Rules
 from cases.schema.frames import conform
 from sced.clearing.results.reported import Reported
 from sced.verification.real_time.fleet import Unit
+from sced.verification.real_time.proxy_offers import check_proxy_offers
 from sced.verification.shared.curves import Curve, offer_curves
 from sced.verification.shared.proof import OFFER_PRICE, Floats, Proof
 from sced.verification.shared.rows import by_hour
@@ -25,9 +26,9 @@ def with_reserve_market(proof: Proof, reported: Reported, case: Case, hour: int)
         return derive(case, as_demand=case.as_demand[:0], as_offers=case.as_offers[:0])
     demand, offers = hourly.rows_in_hour(with_demand_curves(case, [hour]).as_demand, hour), case.as_offers
     if case.rules["proxy_as_offers"]:
-        proxies = conform("as_offers", reported.table("proxy_as_offers", "resource service", "mw price"))
+        proxies = conform("as_offers", reported.table("proxy_as_offers", "resource service subtype", "mw price"))
+        check_proxy_offers(proof, derive(case, as_demand=demand), hour, proxies)
         offers = pd.concat([offers, proxies[proxies.resource.isin(case.resources.resource)]], ignore_index=True)
-        proof.checked.append(f"all else given the {len(proxies):,} proxy Ancillary Service offers as reported")
     demand = demand[demand.mw > 0]
     return derive(case, as_demand=demand, as_offers=offers[offers.service.isin(demand.service)])
 

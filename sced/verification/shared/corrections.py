@@ -114,10 +114,32 @@ CORRECTIONS = (
         lambda case, _: case.resources.train[case.resources.train != ""].duplicated().any(),
     ),
     Correction(
+        "Stored energy",
+        ("sced", "dam"),
+        "soc_mwh limits a resource of any kind, on line or off",
+        lambda case, _: (
+            case.resources.soc_mwh.notna() & ((case.resources.kind != "storage") | (case.resources.status == "off"))
+        ).any(),
+    ),
+    Correction(
         "Falling limits",
         ("sced", "dam"),
         "a ramp gives way to a limit that moves faster than it",
         _has_limit_outrunning_ramp,
+    ),
+    Correction(
+        "Proxy reserve offers",
+        ("sced",),
+        "a proxy offer is no cheaper than the resource's slower services, is priced at 95% of the plan and not of the "
+        "whole curve, and a RUC unit offers at its floor throughout (Protocols 6.5.7.3(5))",
+        lambda case, _: case.rules["proxy_as_offers"],
+    ),
+    Correction(
+        "Reserves from ERCOT's reports",
+        ("sced", "dam"),
+        "demand curves are linear between their points, and offers keep their on-line or off-line status, links, "
+        "fixed blocks and subtypes",
+        lambda case, _: case.rules["as_system_limits"],
     ),
     Correction(
         "MCPC cap",
