@@ -51,6 +51,12 @@ def test_a_pypsa_case_keeps_its_hourly_ratings_and_its_links(tmp_path):
     assert any("global constraints are left out: co2" in warning for warning in case.warnings)
 
 
+def test_a_committable_pypsa_unit_that_has_never_run_can_start_at_once(tmp_path):
+    units = "name,bus,p_nom,marginal_cost,committable,up_time_before,start_up_cost\ngas,B,200,50,True,0,7\n"
+    case = cases.load(written(tmp_path, PYPSA | {"generators.csv": units}))
+    assert dam.run(case).objective == pytest.approx(7 + 50 * (60 + 90))
+
+
 @pytest.mark.parametrize(
     ("file", "text", "cause"),
     [

@@ -44,14 +44,16 @@ def add_generator(fleet: Fleet, unit: Record, inexact: list[str]) -> None:
 
 
 def _commitment(unit: Record, nominal_mw: float) -> dict[str, Any]:
-    hours_on, hours_off = unit.number("up_time_before", 1), unit.number("down_time_before", 0)
+    """A unit that has been neither up nor down is off line, and free to start."""
+    hours_on = unit.number("up_time_before", 1)
+    hours_off = unit.number("down_time_before", 0) or max(unit.number("min_down_time", 0), 1)
     return {
         "startup_cost": unit.number("start_up_cost", 0.0),
         "min_up_h": unit.number("min_up_time", 0),
         "min_down_h": unit.number("min_down_time", 0),
         "startup_limit_mw": nominal_mw * unit.number("ramp_limit_start_up", np.nan),
         "shutdown_limit_mw": nominal_mw * unit.number("ramp_limit_shut_down", np.nan),
-        **initial_state(hours_on > 0, hours_on or hours_off or unit.number("min_down_time", 0), np.nan),
+        **initial_state(hours_on > 0, hours_on or hours_off, np.nan),
     }
 
 
