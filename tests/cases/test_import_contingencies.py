@@ -118,6 +118,7 @@ def test_an_action_that_we_cannot_model_leaves_out_its_whole_contingency_by_name
         ("SINGLE BRANCH IN SUBSYSTEM HIGH", "L1_2_2 L1_2_1 L1_2_T"),
         ("SINGLE BRANCH IN SUBSYSTEM HIGH 3WLOWVOLTAGE", "L1_2_2 L1_2_1 L1_2_T T1_2_3_W"),
         ("SINGLE TIE FROM SUBSYSTEM JOINED", "T1_2_3_W"),
+        ("SINGLE TIE FROM AREA 1 TO KV 13.8", "T1_2_3_W"),
         ("SINGLE UNIT IN AREA 1", "G1_A G1_1 G1_2"),
         ("SINGLE BUS IN KV 69", "BUS_2"),
         ("DOUBLE BRANCH IN SUBSYSTEM HIGH\nSKIP\n2 TO 1 CKT T\nEND", "L1_2_2+L1_2_1"),

@@ -104,6 +104,7 @@ def in_revision(revision, header):
         *((revision, f"0,100,{revision}") for revision in (23, 26, 29, 30, 31, 33, 34, 35, 36)),
         *((revision, "0 100.0") for revision in (23, 26, 30, 33)),
         (29, "0, 100 / PSS/E-29.0"),
+        (30, "0, 100 PSS(tm)E-30"),
         (30, "0,100,33"),
         (33, "1,,33"),
     ],

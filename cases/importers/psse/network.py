@@ -99,7 +99,7 @@ def _buses(source: Source, records: Records, topology: Topology, lines: pd.DataF
     stated = records["bus"]
     buses = pd.DataFrame({
         "bus": stated.ibus.astype(str),
-        "kv": stated.baskv.replace(0, np.nan),
+        "kv": stated.baskv.abs().replace(0, np.nan),
         "zone": [f"LZ_{area:.0f}" for area in stated.area],
         "planning_zone": [f"{zone:.0f}" for zone in stated.zone],
         "owner": [f"{owner:.0f}" for owner in stated.owner],

@@ -46,7 +46,8 @@ def read_records(source: Source) -> Records | None:
     if not (header := _HEADER.match(text)):
         return None
     changes, base_mva, stated, *_ = [*fields(header[1]), "", ""]
-    if not all(number(cell) >= 0 for cell in (base_mva, stated) if cell):
+    stated = stated if number(stated) >= 0 else ""  # words may follow without a slash
+    if math.isnan(number(base_mva or "100")):
         return None
     if (
         not re.search(r"^[^\S\n]*0[^\S\n]*(?:/|,*$)|PSS", text, re.MULTILINE)

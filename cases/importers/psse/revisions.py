@@ -13,7 +13,7 @@ _NEWER_SECTIONS = {"END OF VOLTAGE DROOP": 36, "END OF SYSTEM-WIDE": 35, "END OF
 
 def stated(source: Source, cell: str, header: str) -> int | None:
     """The revision in the first line: its third field, or else its comment. Failing those, the sections' comments."""
-    in_comment = re.search(r"/.*?(?:PSS\S*E|REV\w*|RAWD)\W{0,3}([23]\d)\b", header, re.IGNORECASE)
+    in_comment = re.search(r"(?:PSS\S*E|REV\w*|RAWD)\W{0,3}([23]\d)\b", header, re.IGNORECASE)
     revision = number(cell or "0") or (int(in_comment[1]) if in_comment else 0)
     revision = revision or next((since for name, since in _NEWER_SECTIONS.items() if name in source.text), 0)
     if revision >= NEWEST + 1:

@@ -41,7 +41,7 @@ class Subsystems:
         self._numbers = pd.DataFrame({kind: pd.to_numeric(label, errors="coerce") for kind, label in labels.items()})
 
     def buses(self, line: Statement) -> set[str]:
-        """Those of the SUBSYSTEM, AREA, ZONE, OWNER or KV that a statement ends with."""
+        """Those of the SUBSYSTEM, AREA, ZONE, OWNER or KV that a statement names."""
         for at, word in enumerate(line.words[2:-1], 2):
             if word in ("SUBSYSTEM", "SYSTEM"):
                 return self._subsystem(unquoted(line.words[at + 1]), line)
@@ -53,7 +53,10 @@ class Subsystems:
         """Those wholly among a statement's buses, or its ties. 3WLOWVOLTAGE lets a third winding lie outside."""
         buses = self.buses(line)
         if ties:
-            return [each for each in self.circuits if 0 < len(buses.intersection(each.buses)) < len(each.buses)]
+            is_between_two = "TO" in line.words[3:]  # as in TIES FROM AREA 1 TO AREA 2
+            far_side = line._replace(words=line.words[line.words.index("TO", 3) - 1 :]) if is_between_two else None
+            others = (self.buses(far_side) if far_side else set(self._numbers.index)) - buses
+            return [each for each in self.circuits if buses & set(each.buses) and others & set(each.buses)]
         needed = 2 if "3WLOWVOLTAGE" in line.words else 3
         return [each for each in self.circuits if buses.issuperset(each.buses[:needed])]
 
