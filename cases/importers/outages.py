@@ -47,14 +47,14 @@ class Elements:
             self._neighbours[one].add(other)
             self._neighbours[other].add(one)
         self._units: dict[str, list[str]] = defaultdict(list)
-        self._unit_ids: dict[tuple[str, str], str] = {}
+        self._machine_ids: dict[tuple[str, str], str] = {}
         self._dc_lines: dict[str, set[str]] = defaultdict(set)
-        for resource, bus, unit_id in case.resources[["resource", "bus", "unit_id"]].to_numpy():
+        for resource, bus, machine_id in case.resources[["resource", "bus", "machine_id"]].to_numpy():
             if dc_end := re.fullmatch(r"(.+)_(?:FROM|TO)", resource):
                 self._dc_lines[dc_end[1]].add(whole_bus(bus))
             else:
                 self._units[whole_bus(bus)].append(resource)
-                self._unit_ids[whole_bus(bus), unit_id.upper()] = resource
+                self._machine_ids[whole_bus(bus), machine_id.upper()] = resource
 
     def bus(self, stated: str) -> str:
         """By its number, or by its name and kV, as `ALDER 138` or `ALDER_138.0`."""
@@ -90,11 +90,11 @@ class Elements:
     def units(self, bus: str) -> list[str]:
         return self._units[self.bus(bus)]
 
-    def unit(self, bus: str, unit_id: str) -> str:
+    def unit(self, bus: str, machine_id: str) -> str:
         number = self.bus(bus)
-        names = [element_name("G", number, unit_id), self._unit_ids.get((number, unit_id.strip().upper()), "")]
-        may_be_counted = (number, "") in self._unit_ids
-        return self._one(self._units[number], names, unit_id if may_be_counted else "")
+        names = [element_name("G", number, machine_id), self._machine_ids.get((number, machine_id.strip().upper()), "")]
+        may_be_counted = (number, "") in self._machine_ids
+        return self._one(self._units[number], names, machine_id if may_be_counted else "")
 
     def dc_line(self, name: str, buses: Iterable[str] = ()) -> list[Outage]:
         """Its two ends. It is found by its name, or else by its buses and its place among the lines between them."""

@@ -16,7 +16,7 @@ RESOURCES = Table("resources", "Generators, storage and controllable loads. Each
     number("hrl_mw", "MW", "High Reasonability Limit, its weight in pickup", if_blank="hsl_mw"),
     text("kind", "Its technology", choices=KINDS),
     text("fuel", "A label for people"),
-    text("unit_id", "Its identifier at its bus in a power flow case, by which a contingency file can name it"),
+    text("machine_id", "Its identifier at its bus in a power flow case, by which a contingency file can name it"),
     text("status", "`on` line, `off` but able to start, or `out`", default="on", choices=("on", "off", "out")),
     boolean("agc", "Whether it picks up what a contingency disconnects", True),
     number("output_mw", "MW", "Telemetered output; in the DAM, output before the first hour", if_blank="unknown"),

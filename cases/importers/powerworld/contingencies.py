@@ -68,8 +68,8 @@ def _outages(elements: Elements, action: list[str]) -> list[Outage]:
         case ["BRANCH" | "3WXFORMER", *buses, circuit, "OPEN" | "CLOSE" as verb] if len(buses) in (2, 3):
             kind = "branch" if verb == "OPEN" else "close_branch"
             return [(kind, branch) for branch in elements.branches(buses, circuit)]
-        case ["GEN", bus, unit_id, "OPEN"]:
-            return [("resource", elements.unit(bus, unit_id))]
+        case ["GEN", bus, machine_id, "OPEN"]:
+            return [("resource", elements.unit(bus, machine_id))]
         case ["GEN", bus, "OPEN"] if _is_bus(elements, bus):
             return [("resource", unit) for unit in elements.units(bus)]
         case ["LOAD", bus, *load_id, "OPEN"] if load_id or _is_bus(elements, bus):

@@ -18,7 +18,7 @@ def resource(name: str, unit: Entry) -> dict[str, Any]:
     ]
     return {
         "resource": name,
-        "unit_id": unit.text("id"),
+        "machine_id": unit.text("id"),
         "bus": unit.text("bus"),
         "lsl_mw": unit.number("lsl_mw"),
         "hsl_mw": unit.number("hsl_mw"),

@@ -91,8 +91,8 @@ def _outages(elements: Elements, action: list[str]) -> list[Outage]:
             if len(buses) in (2, 3) and not circuit.startswith("&"):  # & marks a multi-section line
                 kind = "close_branch" if verb == "CLOSE" else "branch"
                 return [(kind, branch) for branch in elements.branches(buses, circuit)]
-        case [verb, thing, unit_id, "FROM" | "AT", *_, bus] if verb in _OPENING and thing in _UNITS:
-            return [("resource", elements.unit(unquoted(bus), unquoted(unit_id)))]
+        case [verb, thing, machine_id, "FROM" | "AT", *_, bus] if verb in _OPENING and thing in _UNITS:
+            return [("resource", elements.unit(unquoted(bus), unquoted(machine_id)))]
         case [verb, "BUS", bus] if verb in _OPENING:
             return [("bus", part) for part in elements.parts(unquoted(bus))]
         case [verb, "LOAD", first, *_, bus] if verb in _OPENING:
