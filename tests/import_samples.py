@@ -1,6 +1,11 @@
 """One small file of each format that we import."""
 
 import json
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import cases
 
 MATPOWER = """function mpc = three
 mpc.version = '2';
@@ -277,3 +282,12 @@ PRESCIENT = {
     "da.csv": "Year,Month,Day,Period,N\n" + "".join(f"2020,1,1,{hour},50\n" for hour in range(1, 25)),
     "rt.csv": "Year,Month,Day,Period,N\n2020,1,1,1,40\n2020,1,1,2,60\n",
 }
+
+
+@cache
+def imported(text):
+    """The case of a sample, after it has been a save case. It is made once, since a case never changes."""
+    with TemporaryDirectory() as folder:
+        Path(folder, "case").write_text(text, encoding="utf-8")
+        cases.save(cases.load(Path(folder, "case")), Path(folder, "saved"))
+        return cases.load(Path(folder, "saved"))

@@ -1,29 +1,20 @@
 """Contingency files: PSS/E's .con with its .sub and .mon, and PowerWorld's .aux."""
 
 import pytest
-from import_samples import AUX, AUX_CONTINGENCIES, MATPOWER, MON, RAW, SUB
+from import_samples import AUX, AUX_CONTINGENCIES, MATPOWER, MON, RAW, SUB, imported
 from support import SHARED, needs_shared
 
-from cases import InputError, importers
-from cases.loading import load, save
+from cases import InputError
+from cases.derived.contingency_lists import with_contingencies
+from cases.loading import load
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "case").write_bytes(text.encode("cp1252"))
-        return importers.read(tmp_path / "case")
-
-    return read
-
-
-@pytest.fixture
-def secure(read, tmp_path):
+def secure(tmp_path):
     def secure(text, network=RAW, **beside):
         for suffix, content in (beside | {"con": text}).items():
             (tmp_path / f"list.{suffix}").write_text(content, encoding="utf-8")
-        save(read(network), tmp_path / "saved")
-        return load(tmp_path / "saved", contingencies=tmp_path / "list.con")
+        return with_contingencies(imported(network), tmp_path / "list.con")
 
     return secure
 
@@ -142,8 +133,9 @@ def test_a_mon_file_chooses_the_monitored_branches_and_adds_its_interfaces(secur
 
 
 @pytest.mark.parametrize("is_own", [True, False], ids=["in the case", "in their own file"])
-def test_powerworld_contingencies_come_from_subdata_and_from_elements(read, secure, is_own):
-    case = read(AUX + AUX_CONTINGENCIES) if is_own else secure(AUX_CONTINGENCIES, network=AUX)
+def test_powerworld_contingencies_come_from_subdata_and_from_elements(secure, tmp_path, is_own):
+    (tmp_path / "case").write_text(AUX + AUX_CONTINGENCIES)
+    case = load(tmp_path / "case") if is_own else secure(AUX_CONTINGENCIES, network=AUX)
     assert case.contingencies.iloc[:, :3].to_numpy().tolist() == [
         ["LINE", "branch", "L1_2_2"],
         ["LINE", "close_branch", "L1_2_1"],

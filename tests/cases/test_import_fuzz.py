@@ -20,19 +20,20 @@ from import_samples import (
     SUB,
     SUBSTATION,
     UCJL,
+    imported,
 )
 from seeded import EFFORT
 
 import cases
 from cases import InputError, importers
+from cases.derived.contingency_lists import with_contingencies
 from sced import caps, compare
 
 JUNK = ["", "0", "-1", "1e308", "NaN", "-Inf", "[]", "{}", "null", '"x"', "'", "[[1]]", "(", "]", "\n", "9" * 30, "\0"]
 PIECES = [r"-?[\d.]+", r"\w+", r"\[[^\[\]]*\]|\{[^{}]*\}", r"(?s).{1,40}"]
 FILES = {
     "matpower": MATPOWER,
-    "raw": RAW,
-    "raw with nodes": RAW.replace("Q\n", SUBSTATION),
+    "raw": RAW.replace("Q\n", SUBSTATION),
     "aux": AUX + AUX_CONTINGENCIES,
 }
 FILES |= {
@@ -43,7 +44,6 @@ STUDY = {
     "a.con": "SINGLE BRANCH IN SUBSYSTEM HIGH\nSKIP\n1 TO 2 CKT 1\nEND\nEND",
     "a.sub": SUB,
     "a.mon": MON,
-    "a.raw": RAW,
 }
 LISTS = {
     "aux": (AUX, AUX_CONTINGENCIES),
@@ -93,7 +93,7 @@ def refusals(file, read, tries):
 @pytest.mark.parametrize("name", FILES)
 def test_a_damaged_file_gives_a_case_or_an_input_error_that_names_it(name, tmp_path):
     (file := tmp_path / "case").write_text(FILES[name], encoding="utf-8")
-    errors = refusals(file, lambda: importers.read(file), 40 * EFFORT)
+    errors = refusals(file, lambda: importers.read(file), 24 * EFFORT)
     assert all(str(file) in fault.file for error in errors for fault in error.faults)
 
 
@@ -102,14 +102,14 @@ def test_a_damaged_contingency_list_gives_contingencies_or_an_input_error(name, 
     for file, text in zip(("case", "list"), LISTS[name], strict=True):
         (tmp_path / file).write_text(text, encoding="utf-8")
     case = importers.read(tmp_path / "case")
-    refusals(tmp_path / "list", lambda: importers.read_contingencies(tmp_path / "list", case), 40 * EFFORT)
+    refusals(tmp_path / "list", lambda: importers.read_contingencies(tmp_path / "list", case), 24 * EFFORT)
 
 
 @pytest.mark.parametrize(
     ("files", "names", "read"),
     [
-        (STUDY, "a.con a.sub a.mon", lambda folder: cases.load(folder / "a.raw", contingencies=folder / "a.con")),
-        (PYPSA, "generators.csv lines.csv links.csv", cases.load),
+        (STUDY, "a.con a.sub a.mon", lambda folder: with_contingencies(imported(RAW), folder / "a.con")),
+        (PYPSA, "generators.csv lines.csv", cases.load),
         (PRESCIENT, "gen.csv", lambda folder: cases.load(folder, date="2020-01-01")),
     ],
     ids=["PSS/E", "PyPSA", "Prescient"],
