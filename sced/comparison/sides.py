@@ -134,10 +134,12 @@ def _minutes(summary: dict[str, Any]) -> int:
 
 def _result_rows(result: Reported, summary: dict[str, Any], name: str, beside_ercot: bool) -> pd.DataFrame:
     quantity = QUANTITIES[name]
-    rows = result.table(quantity.table, quantity.names, optional=f"{quantity.column} capped_lmp")
+    rows = result.table(quantity.table, quantity.names, optional=f"{quantity.column} capped_lmp capped_mcpc")
     value = rows[quantity.column]
     if name == "lmp" and beside_ercot:
         value = rows.capped_lmp.fillna(value)
+    if name == "mcpc" and beside_ercot and summary["market"] == "dam":  # NP4-188 has only the capped one
+        value = rows.capped_mcpc.fillna(value)
     found = pd.DataFrame({"time": row_times(rows, summary), "name": _names(rows, name), "value": value})
     if name == "lmp" and result.has("dispatch") and "resource_node" not in set(rows.get("type", ())):
         nodes = result.table("dispatch", "resource", optional="lmp")  # a zonal market prices resources only here

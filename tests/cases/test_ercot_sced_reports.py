@@ -91,7 +91,10 @@ def test_the_2014_layout_takes_the_rules_of_its_time():
 def test_a_published_demand_curves_points_become_blocks():
     run = pd.DataFrame([unit("G", 20, 50, stamp="09/06/2026 00:35:10")])
     blocks = cases.load([run, DATA / "np4-212_2026-09-06.csv"]).as_demand
-    assert blocks[["service", "mw", "price"]].to_numpy().tolist() == [["ECRS", 345, 5050], ["ECRS", 1, 3353.06]]
+    assert blocks[["service", "mw", "price"]].to_numpy().tolist() == [
+        ["ECRS", 345, 5050],
+        ["ECRS", 1, (5050 + 3353.06) / 2],
+    ]
 
 
 def test_the_load_is_the_sum_of_ercots_base_points(tmp_path):
@@ -136,10 +139,16 @@ def test_the_last_posting_of_a_demand_curve_counts_as_excel_saves_its_time():
         load(("morning", 300))
 
 
-def test_demand_curves_less_load_resources_awards_set_the_mcpc(tmp_path):
+def test_a_curve_is_linear_and_load_resources_help_to_meet_it(tmp_path):
     points = "DeliveryDate,HourEnding,ASType,DemandCurvePoint,Quantity,Price,RepeatedHourFlag | " + " | ".join(
         f"07/08/2026,{row},N"
-        for row in ("14:00,RRS,1,9,999", "15:00,RRS,1,0,500", "15:00,RRS,2,30,500", "15:00,RRS,3,90,45")
+        for row in (
+            "14:00,RRS,1,9,999",
+            "15:00,RRS,1,0,500",
+            "15:00,RRS,2,30,500",
+            "15:00,RRS,3,32,45",
+            "15:00,RRS,4,90,45",
+        )
     )
     loads = [{"SCED Time Stamp": RUN, "Resource Name": "LR", "Real Power Consumption": 20, "AS Awards RRSUFR": 20}]
     rows = [
@@ -147,9 +156,38 @@ def test_demand_curves_less_load_resources_awards_set_the_mcpc(tmp_path):
         unit("DEAR", 50, 15, AS_Capability_RRSPFR=0),
     ]
     case = cases.load(write(tmp_path, gen=rows, curves=points, loads=loads))
-    assert case.as_demand[["mw", "price"]].to_numpy().tolist() == [[30 - 20, 500], [60, 45]]
+    assert case.as_demand[["mw", "price"]].to_numpy().tolist() == [[30, 500], [2, (500 + 45) / 2], [58, 45]]
     result = sced.run(case)  # $45 beats the $30 that CHEAP gives up, and its 25 MW leave the $45 block marginal
-    assert (list(result.as_prices.mcpc), base_points(result)) == ([pytest.approx(45)], {"CHEAP": 75, "DEAR": 15})
+    assert (list(result.as_prices.mcpc), base_points(result)) == (
+        [pytest.approx(45)],
+        {"CHEAP": 75, "DEAR": 15, "LR": 0},
+    )
+    assert result.as_block_awards[["subtype", "mw"]].to_numpy().tolist() == [["PFR", 25], ["UFR", 20]]
+    assert sced.verify(case, result).faults == []
+
+
+def test_a_quick_start_keeps_its_status_and_its_published_hdl():
+    quick = unit("QS", 80, 20, Telemetered_Resource_Status="OFFQS", HDL=30)
+    case = cases.load(pd.DataFrame([unit("BASE", 20, 100), quick]))
+    assert case.resources[["status", "telemetered_status", "hdl_override_mw"]].iloc[1].tolist() == ["off", "offqs", 30]
+    assert sced.run(case).system_lambda == pytest.approx(80)
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        {"DeliveryDate": "07/08/2026", "HourEnding": "15:00", "AncillaryType": "NSPIN", "Quantity": 100},
+        {"Interval Start": "2026-07-08 14:00-05:00", "Publish Time": "2026-07-07 05:00-05:00", "REGUP": 1,
+         "RRS": 2, "NSPIN": 100},
+    ],
+    ids=["ercot", "gridstatus"],
+)  # fmt: skip
+def test_the_plan_prices_the_proxies(plan):
+    hour = {"DeliveryDate": "07/08/2026", "HourEnding": "15:00", "ASType": "NSPIN"}
+    points = enumerate([(100, 80), (101, 20), (900, 20)])
+    curve = [hour | {"DemandCurvePoint": number, "Quantity": mw, "Price": price} for number, (mw, price) in points]
+    case = cases.load([pd.DataFrame(rows) for rows in ([unit("G", 20, 50, AS_Capability_NSPIN=1)], curve, [plan])])
+    assert sced.run(case).proxy_as_offers.price.tolist() == pytest.approx([79.99])
 
 
 def test_a_constraint_with_shift_factors_gives_back_its_shadow_price(tmp_path):

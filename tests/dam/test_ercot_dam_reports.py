@@ -70,6 +70,59 @@ def test_demand_curves_clear_against_the_submitted_as_offers():
     assert list(dam.run(case).as_prices.query("hour == 1").mcpc) == pytest.approx([8])
 
 
+HOUR = {"Delivery Date": DAY, "Hour Ending": 1}
+
+
+def as_offer(name, mw, block="V", **prices):
+    priced = {f"PRICE1 {product.replace('_', ' ')}": price for product, price in prices.items()}
+    return HOUR | {"Resource Name": name, "BLOCK INDICATOR1": block, "QUANTITY MW1": mw} | priced
+
+
+def reserve_day(wanted_mw, *reports):
+    """G is on line, and K costs $5,000 to start. Returns the awards and the MCPCs."""
+    units = [resource("G", 1, 20, 0, 20), resource("K", 1, 60, 5000, 60, lsl=50)]
+    curves = [
+        HOUR | {"AS Type": name, "Demand Curve Point": 1, "Quantity": mw, "Price": 900}
+        for name, mw in wanted_mw.items()
+    ]
+    case = load(units, [bid(1, 10, 1000)], curves, *reports)
+    result = dam.run(case, gap=0)
+    assert dam.verify(case, result).faults == []
+    awards = {f"{row.resource} {row.service}": row.mw for row in result.as_awards.itertuples() if row.mw > 1e-9}
+    return awards, result.as_prices.set_index("service").mcpc.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("service", "of_g", "of_k", "winner", "price"),
+    [
+        ("NSPIN", "ONLINE_NONSPIN", "ONLINE_NONSPIN", "G", 9),
+        ("NSPIN", "ONLINE_NONSPIN", "OFFLINE_NONSPIN", "K", 1),
+        ("ECRS", "ECRS", "OFFEC", "K", 1),
+    ],
+)
+def test_an_uncommitted_unit_clears_only_its_off_line_offers(service, of_g, of_k, winner, price):
+    offers = [as_offer("G", 50, **{of_g: 9}), as_offer("K", 50, **{of_k: 1})]
+    assert reserve_day({service: 30}, offers) == ({f"{winner} {service}": 30}, {service: price})
+
+
+def test_a_block_is_linked_across_its_prices_and_may_be_fixed():
+    offers = [as_offer("G", 50, RRSPFR=5, ECRS=2, REGDOWN=1), as_offer("K", 40, "F", OFFEC=1)]
+    awards, _ = reserve_day({"RRS": 30, "ECRS": 30, "REGDN": 10}, offers)
+    assert awards == {"G RRS": 20, "G ECRS": 30, "G REGDN": 10}
+
+
+def test_load_resources_self_arranged_mw_and_as_only_offers_meet_the_curve_under_ercots_limits():
+    consumption = {"Max Power Consumption for Load Resource": 2000, "Low Power Consumption for Load Resource": 100}
+    awards, mcpc = reserve_day(
+        {"RRS": 2500},
+        [HOUR | {"Load Resource Name": "LR"} | consumption],
+        [as_offer("LR", 2000, RRSUFR=1)],
+        [HOUR | {"QSE Name": "Q", "Total Self-Arranged AS RRSUFR": 123, "Total Self-Arranged AS RRSPFR": 400}],
+        [HOUR | {"QSE Name": "Q", "AS Type": "RRS", "Offer ID": "7"} | pairs("AS Only Offer ", [(500, 3), (500, 6)])],
+    )
+    assert (awards, mcpc) == ({"LR RRS": 2500 - 1377 - 123}, {"RRS": 6})
+
+
 def test_only_one_configuration_of_a_train_runs():
     units = [resource(f"SITE_CC1_{n}", 1, 10 * n, 0, 0, kind="CCGT90") for n in (1, 2)]
     assert dam.run(load(units, [bid(1, 150, 1000)])).dispatch.mw.sum() == pytest.approx(100)

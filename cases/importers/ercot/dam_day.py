@@ -1,15 +1,17 @@
 """NP3-966, the 60-day DAM disclosure: one Operating Day as a case."""
 
 import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cases.clock import hours_in
 from cases.importers.ercot import dam_bids, layouts, times
-from cases.importers.ercot.demand_curves import demand_blocks
+from cases.importers.ercot.dam_reserves import dam_reserve_tables
+from cases.importers.ercot.demand_curves import system_limit_rules
 from cases.importers.ercot.finding import Found, refuse_rows
-from cases.importers.ercot.resources import NODE, awards_mw, by_service, curve_points, kinds
+from cases.importers.ercot.resources import NODE, awards_mw, curve_points, kinds
 
 REPORTS = (layouts.DAM_RESOURCES, layouts.ENERGY_OFFERS, layouts.ENERGY_BIDS, layouts.PTP_BIDS)
 _NAME = "Resource Name"
@@ -17,14 +19,15 @@ _COSTS = {"startup_cost": "Start Up Hot", "min_energy_price": "Min Gen Cost"}
 _TRAIN = r"^(.+_CC\d+)_\d+$"  # a configuration's name is its train's and a number
 
 
-def dam_tables(found: Found, day: datetime.date) -> dict[str, pd.DataFrame]:
+def dam_tables(found: Found, day: datetime.date) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    """The tables of one day, and the rules that they call for."""
     rows = found.rows(layouts.DAM_RESOURCES, times.on_day(day))
     twice = rows.duplicated([_NAME, "time"])
     refuse_rows(rows, twice, _NAME, "this hour has the resource twice; remove a row or a file, or flag a repeated hour")
     rows = rows.assign(hour=times.hours_of(rows.time, day)).sort_values([_NAME, "hour"], ignore_index=True)
     offers = curve_points(found, rows, "QSE submitted Curve")
     rows["offered"] = rows.index.isin(offers.index) & (rows["Resource Status"].str.upper() != "OUT")
-    reserves = _reserves(found, rows, day) if times.on_day(day)(found.times(layouts.DEMAND_CURVES)).any() else {}
+    reserves = dam_reserve_tables(found, rows, day) if _has_demand_curves(found, day) else {}
     tables = {
         "resources": _resources(found, rows),
         "availability": _availability(rows, offers, day, not reserves),
@@ -32,11 +35,18 @@ def dam_tables(found: Found, day: datetime.date) -> dict[str, pd.DataFrame]:
         "energy_bids": dam_bids.energy_bids(found, day),
         "ptp_bids": dam_bids.ptp_bids(found, day),
     }
+    for name, more in reserves.items():
+        tables[name] = pd.concat([tables[name], more], ignore_index=True) if name in tables else more
     if not (tables["energy_bids"].side == "buy").any():
         found.warnings.append("there are no energy bids, so nothing is bought: add NP3-966's file of energy bids")
     points = {*tables["resources"].bus, *tables["energy_bids"].settlement_point}
     points |= {*tables["ptp_bids"].source, *tables["ptp_bids"].sink}
-    return tables | reserves | {"buses": pd.DataFrame({"bus": sorted(points) or [NODE]})}
+    tables["buses"] = pd.DataFrame({"bus": sorted(points) or [NODE]})
+    return tables, system_limit_rules(found, tables) if reserves else {}
+
+
+def _has_demand_curves(found: Found, day: datetime.date) -> bool:
+    return bool(times.on_day(day)(found.times(layouts.DEMAND_CURVES)).any())
 
 
 def _resources(found: Found, rows: pd.DataFrame) -> pd.DataFrame:
@@ -74,36 +84,3 @@ def _availability(rows: pd.DataFrame, offers: pd.DataFrame, day: datetime.date, 
     limits.index = pd.MultiIndex.from_frame(rows[[_NAME, "hour"]])
     every = pd.MultiIndex.from_product([rows[_NAME].unique(), range(1, hours_in(day) + 1)], names=["resource", "hour"])
     return limits[rows.offered.to_numpy()].reindex(every).fillna({"status": "out"}).reset_index()
-
-
-def _reserves(found: Found, rows: pd.DataFrame, day: datetime.date) -> dict[str, pd.DataFrame]:
-    """The demand curves, less the awards of whatever the case cannot clear, and the offers of the rest."""
-    when = times.on_day(day)
-    outside = pd.concat([found.rows(layouts.DAM_LOADS, when), rows[~rows.offered]], ignore_index=True)
-    met = by_service(awards_mw(outside, layouts.DAM_AWARDS), hour=times.hours_of(outside.time, day))
-    only = found.rows(layouts.AS_ONLY_AWARDS, when)
-    only = pd.DataFrame(
-        {"hour": times.hours_of(only.time, day), "service": only["AS Type"].str.upper(), "mw": only["Total Award"]}
-    )
-    found.warnings.append("self-arranged Ancillary Services, and awards in files that were not given, are not taken "
-                          "off the demand curves, so MCPCs will be too high")  # fmt: skip
-    return {
-        "as_demand": demand_blocks(found, when, day, pd.concat([met, only])),
-        "as_offers": _as_offers(found, rows[rows.offered], day),
-    }
-
-
-def _as_offers(found: Found, rows: pd.DataFrame, day: datetime.date) -> pd.DataFrame:
-    """The submitted blocks, or without their file, each resource's published award at $0."""
-    given = found.rows(layouts.DAM_AS_OFFERS, times.on_day(day))
-    if given.empty:
-        return by_service(awards_mw(rows, layouts.DAM_AWARDS), resource=rows[_NAME], hour=rows.hour).assign(price=0.0)
-    given = given.merge(rows[[_NAME, "time", "hour"]])
-    blocks = pd.concat(
-        pd.DataFrame({"resource": given[_NAME], "hour": given.hour, "service": service, "block": block,
-                      "mw": given[f"QUANTITY MW{block}"], "price": given[f"PRICE{block} {product}"]})
-        for block in layouts.AS_OFFER_BLOCKS
-        for product, service in layouts.AS_OFFER_PRICES.items()
-    ).dropna()  # fmt: skip
-    cheapest = blocks.rename_axis("offer").reset_index().sort_values("price", kind="stable")
-    return cheapest.drop_duplicates(["offer", "block", "service"]).drop(columns=["offer", "block"])

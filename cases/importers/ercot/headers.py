@@ -42,6 +42,8 @@ _OTHER_NAMES = {
     "Minimum SOC": ("Min SOC",),
     "Maximum SOC": ("Max SOC",),
     "Max Power Consumption": ("Max Power Consumption for Load Resource",),
+    "Low Power Consumption": ("Low Power Consumption for Load Resource",),
+    "AS Only Offer": ("Offer Curve",),
     "Block/Curve indicator": ("Block or Curve indicator", "blockCurve"),
     "Multi-Hour Block Indicator": ("multiHourBlock",),
     "Bid ID": ("Offer ID", "Energy Only Offer ID", "Energy Only Bid ID"),

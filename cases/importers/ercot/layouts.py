@@ -24,10 +24,30 @@ DAM_AWARDS = {
     "ECRS": ("ECRSSD Awarded", "ECRSMD Awarded"),
     "NSPIN": ("NonSpin Awarded",),
 }
-CAPABILITIES = {service: f"AS Capability {service.replace('RRS', 'RRSPFR')}" for service in SERVICES}
+# The service and subtype that each column holds.
+_PRODUCTS = {
+    "REGUP": ("REGUP", ""), "REGDN": ("REGDN", ""), "RRSPFR": ("RRS", "PFR"), "RRSFFR": ("RRS", "FFR"),
+    "RRSUFR": ("RRS", "UFR"), "ECRS": ("ECRS", ""), "NSPIN": ("NSPIN", ""),
+}  # fmt: skip
+SCED_PRODUCTS = {f"AS Awards {name}": product for name, product in _PRODUCTS.items()}
+CAPABILITIES = {f"AS Capability {name}": product for name, product in _PRODUCTS.items()}
+DAM_PRODUCTS = {
+    "RegUp Awarded": ("REGUP", ""), "RegDown Awarded": ("REGDN", ""), "RRS Awarded": ("RRS", ""),
+    "RRSPFR Awarded": ("RRS", "PFR"), "RRSFFR Awarded": ("RRS", "FFR"), "RRSUFR Awarded": ("RRS", "UFR"),
+    "ECRSSD Awarded": ("ECRS", ""), "ECRSMD Awarded": ("ECRS", "NCLR"), "NonSpin Awarded": ("NSPIN", ""),
+}  # fmt: skip
+_ARRANGED = _PRODUCTS | {
+    "RRS": ("RRS", ""),
+    "ECRSS": ("ECRS", ""),
+    "ECRSM": ("ECRS", "NCLR"),
+    "NSPNM": ("NSPIN", "NCLR"),
+}
+SELF_ARRANGED_PRODUCTS = {f"Total Self-Arranged AS {name}": product for name, product in _ARRANGED.items()}
+# The service, subtype and status of each price of a DAM offer.
 AS_OFFER_PRICES = {
-    "REGUP": "REGUP", "REGDOWN": "REGDN", "RRS": "RRS", "RRSPFR": "RRS", "RRSFFR": "RRS", "ECRS": "ECRS",
-    "ONLINE NONSPIN": "NSPIN", "OFFLINE NONSPIN": "NSPIN",
+    "REGUP": ("REGUP", "", ""), "REGDOWN": ("REGDN", "", ""), "RRS": ("RRS", "", ""), "RRSPFR": ("RRS", "PFR", ""),
+    "RRSFFR": ("RRS", "FFR", ""), "RRSUFR": ("RRS", "UFR", ""), "ECRS": ("ECRS", "", ""), "OFFEC": ("ECRS", "", "off"),
+    "ONLINE NONSPIN": ("NSPIN", "", "on"), "OFFLINE NONSPIN": ("NSPIN", "", "off"),
 }  # fmt: skip
 AS_OFFER_BLOCKS = range(1, 6)
 
@@ -102,10 +122,11 @@ SCED_RESOURCES = _report(
     "Resource Name, SCED1 Curve or SCED2 Curve or Telemetered Net Output", _RESOURCE,
     *_texts("Resource Type", "Telemetered Resource Status", "QSE", "DME"),
     *_numbers("HSL", "LSL", "HDL", "LDL", "Base Point", "Telemetered Net Output", "Output Schedule", "Ramp Rate Up",
-              "Ramp Rate Down", "State of Charge", "Minimum SOC", "Maximum SOC", *CAPABILITIES.values()),
+              "Ramp Rate Down", "State of Charge", "Minimum SOC", "Maximum SOC", *CAPABILITIES),
     *_awards(SCED_AWARDS), curves=("SCED1 Curve", "SCED2 Curve", "Submitted TPO"))
 SCED_LOADS = _report("NP3-965", "Load Resources in SCED", 5, "Resource Name, Real Power Consumption", _RESOURCE,
-                     *_awards(SCED_AWARDS))
+                     *_texts("Telemetered Resource Status"),
+                     *_numbers("Real Power Consumption", "Low Power Consumption", *CAPABILITIES, *SCED_PRODUCTS))
 SCED_CONSTRAINTS = _report(
     "NP6-86", "SCED's constraints", 5, "Constraint Name, Max Shadow Price",
     *(column for column in NP6_86.columns if column.name not in ("SCEDTimeStamp", "RepeatedHourFlag")),
@@ -128,9 +149,10 @@ DAM_RESOURCES = _report(
     *_numbers("Start Up Hot", "Start Up Inter", "Start Up Cold", "Min Gen Cost", "Awarded Quantity"),
     *_awards(DAM_AWARDS), curves=("QSE submitted Curve",))
 DAM_LOADS = _report("NP3-966", "Load Resources in the DAM", 60, "Delivery Date, Max Power Consumption", _RESOURCE,
-                    *_awards(DAM_AWARDS))
+                    *_numbers("Max Power Consumption", "Low Power Consumption"), *_awards(DAM_AWARDS))
 DAM_AS_OFFERS = _report(
-    "NP3-966", "Ancillary Service offers", 60, "Resource Name, BLOCK INDICATOR1, QUANTITY MW1, PRICE1 REGUP", _RESOURCE,
+    "NP3-966", "Ancillary Service offers", 60, "Resource Name, BLOCK INDICATOR1, QUANTITY MW1", _RESOURCE,
+    *_texts("Multi-Hour Block Flag", *(f"BLOCK INDICATOR{block}" for block in AS_OFFER_BLOCKS)),
     *_numbers(*(f"QUANTITY MW{block}" for block in AS_OFFER_BLOCKS)),
     *_numbers(*(f"PRICE{block} {product}" for block in AS_OFFER_BLOCKS for product in AS_OFFER_PRICES)))
 ENERGY_OFFERS = _report("NP3-966", "energy-only offers", 60, "Energy Only Offer", *_BID, _POINT, _BLOCK,
@@ -153,6 +175,14 @@ DAM_PRICES = _report("NP4-190", "the DAM's Settlement Point Prices", 60,
                      "Delivery Date, Settlement Point, Settlement Point Price", _POINT, _PRICE)
 DAM_MCPCS = _report("NP4-188", "the DAM's MCPCs", 60, "Delivery Date, AS Type, MCPC", _SERVICE, _MCPC)
 AS_ONLY_AWARDS = _report("NP3-966", "AS-only awards", 60, "AS Type, Total Award", _SERVICE, *_numbers("Total Award"))
+AS_ONLY_OFFERS = _report("NP3-966", "AS-only offers", 60, "AS Type, AS Only Offer", _SERVICE, *_texts("Bid ID", "QSE"),
+                         curves=("AS Only Offer",))
+SELF_ARRANGED = _report("NP3-966", "self-arranged Ancillary Services", 60,
+                        " or ".join(SELF_ARRANGED_PRODUCTS), *_numbers(*SELF_ARRANGED_PRODUCTS))
+PLAN = _report("NP4-33", "the Ancillary Service Plan", 60, "Delivery Date, AS Type, Quantity", _SERVICE,
+               *_numbers("Quantity"), *_texts("Publish Time"))
+PLAN_BY_COLUMN = _report("NP4-33", "the Ancillary Service Plan, from gridstatus", 60, "Publish Time, REGUP, RRS, NSPIN",
+                         *_numbers(*SERVICES), *_texts("Publish Time"))
 UNIT_NODES = _report("NP4-160", "the Resource Node of each unit", 0, "Resource Node, Unit Substation, Unit Name",
                      *_texts("Resource Node", "Unit Substation", "Unit Name", required=True))
 BUS_POINTS = _report("NP4-160", "the Settlement Points of each bus", 0, "Electrical Bus, Substation, Resource Node",
@@ -171,7 +201,7 @@ _REPORTS = (
     SCED_RESOURCES, SCED_LOADS, SHIFT_FACTORS, SCED_CONSTRAINTS, SCED_LAMBDA, SCED_LMPS, SCED_MCPCS, SETTLEMENT_PRICES,
     SETTLEMENT_MCPCS, DEMAND_CURVES, DAM_RESOURCES, DAM_LOADS, DAM_AS_OFFERS, ENERGY_OFFERS, ENERGY_BIDS, PTP_BIDS,
     OFFER_AWARDS, BID_AWARDS, PTP_AWARDS, AS_ONLY_AWARDS, DAM_CONSTRAINTS, DAM_LAMBDA, DAM_PRICES, DAM_MCPCS,
-    UNIT_NODES, BUS_POINTS, RESOURCE_NODES, DEMAND,
+    AS_ONLY_OFFERS, SELF_ARRANGED, PLAN, PLAN_BY_COLUMN, UNIT_NODES, BUS_POINTS, RESOURCE_NODES, DEMAND,
 )
 # fmt: on
 

@@ -40,9 +40,10 @@ def read(given: Any, day: datetime.date | None, time: object, preset: Rules, own
         case = runs.open(times.choose_run(runs.times, wanted, day, str(path))).case(preset, own)
     else:
         day = times.choose_day(found.times(*dam_day.REPORTS), day, str(path))
-        tables = {name: rows for name, rows in dam_day.dam_tables(found, day).items() if len(rows)}
+        tables, settings = dam_day.dam_tables(found, day)
+        tables, settings = {name: rows for name, rows in tables.items() if len(rows)}, settings | dict(own)
         description = f"The DAM for {day}, from ERCOT's 60-day disclosure"
-        case = Source(path, warnings=[_ONE_NODE]).case(tables, date=day, settings=own, description=description)
+        case = Source(path, warnings=[_ONE_NODE]).case(tables, date=day, settings=settings, description=description)
     found.warn_of_unused(file for file in found.files if file.file not in found.used)
     return warned(case, *found.warnings)
 

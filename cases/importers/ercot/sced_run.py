@@ -9,11 +9,12 @@ from cases.clock import check_date
 from cases.errors import Fault, InputError, attempt
 from cases.importers.ercot import layouts, times
 from cases.importers.ercot.curves import denoised
-from cases.importers.ercot.demand_curves import demand_blocks
+from cases.importers.ercot.demand_curves import system_limit_rules
 from cases.importers.ercot.finding import Found, refuse_rows
 from cases.importers.ercot.geography import Geography
 from cases.importers.ercot.given_network import with_constraints, with_published_congestion
 from cases.importers.ercot.resources import NODE, awards_mw, by_service, curve_points, kinds
+from cases.importers.ercot.sced_reserves import sced_reserve_tables
 from cases.rules import Rules, default_rules, load_rules
 
 Tables = dict[str, pd.DataFrame]
@@ -45,6 +46,9 @@ def sced_tables(found: Found, run: pd.Timestamp, rules: Rules, geography: Geogra
         ),
         "offers": offers.assign(resource=rows[_NAME]) if len(offers) else offers.assign(resource=""),
     }
+    if len(reserves.get("resources", ())):
+        loads = reserves["resources"].assign(ercot_base_point_mw=0.0)
+        tables["resources"] = pd.concat([tables["resources"], loads], ignore_index=True)
     settings |= {"proxy_curves": True, "offer_points": _PUBLISHED_POINTS}
     settings |= {} if is_rtc else _rules_before_rtc(offers.price.max())
     if rules["reports.published_congestion"]:
@@ -103,11 +107,11 @@ def _resources(found: Found, rows: pd.DataFrame, offers: pd.DataFrame) -> pd.Dat
 
 
 def _statuses(rows: pd.DataFrame) -> dict[str, Any]:
-    """A resource to which SCED gave a Base Point is on line whatever it telemeters, as is a quick start with an HDL."""
+    """A resource to which SCED gave a Base Point is on line whatever it telemeters, unless it is a quick start."""
     code = rows[_STATUS]
     on = code.str.startswith("ON") | code.isin(["", "STARTUP", "SHUTDOWN"]) | (rows["Base Point"].abs() > 0)
-    on |= (code == "OFFQS") & (rows.HDL > 0)
-    refines = code.isin(["STARTUP", "SHUTDOWN", "ONHOLD", "ONTEST", "ONSC"]) | ((code == "OFFQS") & ~on)
+    on &= code != "OFFQS"
+    refines = code.isin(["STARTUP", "SHUTDOWN", "ONHOLD", "ONTEST", "ONSC", "OFFQS"])
     return {
         "status": np.select([on, code.str.startswith("OFF")], ["on", "off"], "out"),
         "telemetered_status": code.str.lower().where(refines, ""),
@@ -136,7 +140,7 @@ def _dispatch_limits(found: Found, rows: pd.DataFrame, resources: pd.DataFrame, 
         low = np.maximum(ldl + rules["services.REGDN.ramp_share"] * mw.REGDN, resources.lsl_mw + mw.REGDN)
         hdl, ldl = hdl.mask(up > 0, np.maximum(high, base_point)), ldl.mask(mw.REGDN > 0, np.minimum(low, base_point))
     held = _is_held(rows) & (resources.status == "on")
-    published = (resources.status == "on") & ~held
+    published = ((resources.status == "on") & ~held) | (resources.telemetered_status == "offqs")
     if rules["reports.dispatch_limits"] == "calculated":
         published &= rows["Ramp Rate Up"].isna()
         found.warn("HDL and LDL cannot be calculated without ramp rates, and are as published", rows[_NAME][published])
@@ -167,31 +171,13 @@ def _held(rows: pd.DataFrame, resources: pd.DataFrame) -> tuple[Tables, dict[str
 def _reserves(
     found: Found, run: pd.Timestamp, rows: pd.DataFrame, resources: pd.DataFrame, rules: Rules
 ) -> tuple[Tables, dict[str, Any]]:
-    """With demand curves, each resource offers its published award at $0, and the rest of its capability by proxy."""
-    day, hour = times.day_of(run), run.floor("h")
-    loads = found.rows(layouts.SCED_LOADS, times.at_run(run)) if hour in found.times(layouts.DEMAND_CURVES) else None
-    if loads is None:
+    """With demand curves the run clears its Ancillary Services. Without them, the published awards are held back."""
+    if run.floor("h") not in found.times(layouts.DEMAND_CURVES):
         tables, settings = _held(rows, resources)
         return tables, settings | {"regulation_ramp_min": rules["interval_min"] / rules["services.REGUP.ramp_share"]}
-    met = by_service(awards_mw(loads, layouts.SCED_AWARDS), hour=times.hours_of(loads.time, day))
-    if loads.empty:
-        found.warnings.append("without the Load Resource file, generators and storage must meet the whole of each "
-                              "demand curve, so MCPCs will be too high")  # fmt: skip
-    awards = awards_mw(rows, layouts.SCED_AWARDS)
-    capability = pd.DataFrame({  # a ramp rate, but for RRS
-        service: rows[column] * rules.get(f"services.{service}.response_min", 1.0)
-        for service, column in layouts.CAPABILITIES.items()
-    })  # fmt: skip
-    if capability.RRS.isna().all() and capability.notna().any(axis=None):
-        found.warnings.append("the report's RRS capability is blank, as gridstatus leaves it with process=True, so the "
-                              "default limits stand for it; use process=False")  # fmt: skip
-        share = rules["as_limits.rrs_share"] * resources.hsl_mw
-        capability["RRS"] = share.mask(resources.kind == "storage", resources.hsl_mw - resources.lsl_mw)
-    return {
-        "as_demand": demand_blocks(found, times.between(hour, hour + times.HOUR), day, met).drop(columns="hour"),
-        "as_offers": by_service(awards, resource=resources.resource).assign(price=0.0),
-        "as_capability": by_service(np.fmax(capability, awards), keep_zero=True, resource=resources.resource),
-    }, {"proxy_as_offers": True, "default_as_limits": True}
+    tables = sced_reserve_tables(found, run, rows, resources, rules)
+    settings = {"proxy_as_offers": True, "default_as_limits": True, **system_limit_rules(found, tables)}
+    return {name: table.drop(columns="hour", errors="ignore") for name, table in tables.items()}, settings
 
 
 def _rules_before_rtc(top_price: float) -> dict[str, Any]:

@@ -1,0 +1,69 @@
+"""The Ancillary Services of one SCED run in NP3-965, with the Load Resources that give them."""
+
+import numpy as np
+import pandas as pd
+
+from cases.importers.ercot import layouts, times
+from cases.importers.ercot.demand_curves import demand_tables
+from cases.importers.ercot.finding import Found, refuse_rows
+from cases.importers.ercot.products import by_product, load_resources, with_load_subtypes
+from cases.rules import Rules
+
+_NAME = "Resource Name"
+
+
+def sced_reserve_tables(
+    found: Found, run: pd.Timestamp, rows: pd.DataFrame, resources: pd.DataFrame, rules: Rules
+) -> dict[str, pd.DataFrame]:
+    """Each resource offers its published awards at $0, and the rest of its capability by proxy.
+
+    `rows` and `resources` are the generators and storage. The `resources` that come back are the Load Resources.
+    """
+    loads = _loads(found, run, rows)
+    sellers = pd.concat([_with_rrs_capability(found, rows, resources, rules), loads], ignore_index=True)
+    sellers = sellers.reindex(columns=[_NAME, *layouts.SCED_PRODUCTS, *layouts.CAPABILITIES])
+    awards = sellers[list(layouts.SCED_PRODUCTS)].fillna(0.0)
+    minutes = [rules.get(f"services.{service}.response_min", 1.0) for service, _ in layouts.CAPABILITIES.values()]
+    able_mw = sellers[list(layouts.CAPABILITIES)].to_numpy(float) * minutes  # each is a ramp rate, but for RRS
+    names = sellers[[_NAME]]
+    offers = by_product(names.join(awards), layouts.SCED_PRODUCTS).assign(price=0.0)
+    capability = by_product(names.join(np.fmax(awards, able_mw)), layouts.SCED_PRODUCTS)
+
+    hour = run.floor("h")
+    demand = demand_tables(found, times.between(hour, hour + times.HOUR), times.day_of(run))
+    return demand | {
+        "resources": load_resources(loads[_NAME], _droppable_mw(loads)),
+        "as_offers": with_load_subtypes(offers[offers.mw > 0], loads[_NAME], capability),
+        "as_capability": with_load_subtypes(capability, loads[_NAME], capability),
+    }
+
+
+def _loads(found: Found, run: pd.Timestamp, generators: pd.DataFrame) -> pd.DataFrame:
+    """The Load Resources that have an award, or that have a capability and are not out."""
+    rows = found.rows(layouts.SCED_LOADS, times.at_run(run))
+    if rows.empty:
+        found.warnings.append("without the Load Resource file, generators and storage must meet the whole of each "
+                              "demand curve, so MCPCs will be too high")  # fmt: skip
+    is_out = rows["Telemetered Resource Status"].str.upper().str.startswith("OUT")
+    is_able = (rows[list(layouts.CAPABILITIES)] > 0).any(axis=1) & ~is_out
+    rows = rows[is_able | (rows[list(layouts.SCED_PRODUCTS)] > 0).any(axis=1)]
+    twice = rows.duplicated(_NAME) | rows[_NAME].isin(generators[_NAME])
+    refuse_rows(rows, twice, _NAME, "this SCED run has the resource twice; remove a row or a file")
+    return rows
+
+
+def _droppable_mw(loads: pd.DataFrame) -> pd.Series:
+    """Consumption less low consumption, and at least the up awards that ERCOT gave."""
+    up_awards = [column for column, (service, _) in layouts.SCED_PRODUCTS.items() if service != "REGDN"]
+    spare_mw = loads["Real Power Consumption"] - loads["Low Power Consumption"].fillna(0.0)
+    return np.fmax(spare_mw, loads[up_awards].clip(lower=0).sum(axis=1))
+
+
+def _with_rrs_capability(found: Found, rows: pd.DataFrame, resources: pd.DataFrame, rules: Rules) -> pd.DataFrame:
+    governor = "AS Capability RRSPFR"
+    if rows[governor].notna().any() or rows[list(layouts.CAPABILITIES)].isna().all(axis=None):
+        return rows
+    found.warnings.append("the report's RRS capability is blank, as gridstatus leaves it with process=True, so the "
+                          "default limits stand for it; use process=False")  # fmt: skip
+    share_mw = rules["as_limits.rrs_share"] * resources.hsl_mw
+    return rows.assign(**{governor: share_mw.mask(resources.kind == "storage", resources.hsl_mw - resources.lsl_mw)})
