@@ -93,7 +93,7 @@ def refusals(file, read, tries):
 @pytest.mark.parametrize("name", FILES)
 def test_a_damaged_file_gives_a_case_or_an_input_error_that_names_it(name, tmp_path):
     (file := tmp_path / "case").write_text(FILES[name], encoding="utf-8")
-    errors = refusals(file, lambda: importers.read(file), 24 * EFFORT)
+    errors = refusals(file, lambda: importers.read(file), 40 * EFFORT)
     assert all(str(file) in fault.file for error in errors for fault in error.faults)
 
 
@@ -102,7 +102,7 @@ def test_a_damaged_contingency_list_gives_contingencies_or_an_input_error(name, 
     for file, text in zip(("case", "list"), LISTS[name], strict=True):
         (tmp_path / file).write_text(text, encoding="utf-8")
     case = importers.read(tmp_path / "case")
-    refusals(tmp_path / "list", lambda: importers.read_contingencies(tmp_path / "list", case), 24 * EFFORT)
+    refusals(tmp_path / "list", lambda: importers.read_contingencies(tmp_path / "list", case), 40 * EFFORT)
 
 
 @pytest.mark.parametrize(
