@@ -2,6 +2,7 @@ from . import caps as caps
 from . import zonal as zonal
 from .comparison.matching import compare as compare
 from .errors import SolveError as SolveError
+from .history.estimates import estimate_shift_factors as estimate_shift_factors
 from .history.replay_runs import replay as replay
 from .result import Result as Result
 from .running import run as run

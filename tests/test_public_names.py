@@ -35,6 +35,7 @@ sced.Simulation: objective status summary system_lambda warnings
 sced.SolveError
 sced.caps
 sced.compare(a, b)
+sced.estimate_shift_factors(sources, *, rules=None, settings=None, progress=None)
 sced.replay(sources, out=None, *, rules=None, settings=None, date=None, edits=(), trips=(), restart=False, workers=1,
     scheduler=None, progress=None)
 sced.run(case, hour=None, *, start=None)
@@ -79,6 +80,7 @@ sced compare A B --top --out
 sced simulate CASE --out --rules --set --contingencies --date --days --start-hour --hours --intervals --track-caps --fip
     --decisions --restart --format --report --edit --trip
 sced replay SOURCES... --out --date --restart --report --rules --set --edit --trip --workers --scheduler
+sced shift-factors SOURCES... --out --report --rules --set
 sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --time --report --workers --scheduler --edit
     --trip
 sced serve CASE --host --port --allow-host --rules --set --contingencies --hour --date --time --edit --trip
@@ -281,7 +283,7 @@ dam/NP4-190.csv: DeliveryDate HourEnding SettlementPoint SettlementPointPrice DS
 dam/NP4-191.csv: DeliveryDate HourEnding ConstraintID ConstraintName ContingencyName ConstraintLimit ConstraintValue
     ViolationAmount ShadowPrice FromStation ToStation FromStationkV ToStationkV DeliveryTime DSTFlag
 dam/NP4-523.csv: DeliveryDate HourEnding SystemLambda DSTFlag
-dam/remedial_actions.csv: scheme contingency branch type element run_back_mw direction flow_mw limit_mw
+dam/remedial_actions.csv: hour scheme contingency branch type element run_back_mw direction flow_mw limit_mw
 dam-simulate/competitiveness.csv: interval time repeated_hour constraint contingency element direction listed
     competitive reason eci pivotal from_station to_station from_kv to_kv outage
 dam-simulate/filtered.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw reason
@@ -305,7 +307,7 @@ sced/filtered.csv: constraint contingency element direction flow_mw limit_mw rea
 sced/mitigation.csv: resource reference_lmp mitigate offer_floor offer_cap changed
 sced/offer_curves.csv: resource step mw price
 sced/passed_on.csv: constraint contingency element direction from_station to_station from_kv to_kv outage
-sced/proxy_as_offers.csv: resource service mw price
+sced/proxy_as_offers.csv: resource service mw price subtype
 sced/remedial_actions.csv: scheme contingency branch type element run_back_mw direction flow_mw limit_mw
 sced/step1_as_awards.csv: resource service mw
 sced/step1_as_prices.csv: service mcpc demand_mw awarded_mw capped_mcpc

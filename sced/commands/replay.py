@@ -42,10 +42,10 @@ def replay(
             trips=given.trips or (), restart=restart, workers=pool.workers, scheduler=pool.scheduler, progress=progress,
         )  # fmt: skip
     if report:
-        from cases.files.atomic import write_file
-        from sced.history.replay_page import PAGE
+        from sced.history.replay_page import replay_page
+        from sced.report.page import write_page
 
-        write_file(report, (result.folder / PAGE).read_bytes())
+        write_page(report, **replay_page(result)._asdict())
     terminal.warn(result.warnings)
     _show(result)
     output.announce()

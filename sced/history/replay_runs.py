@@ -73,7 +73,7 @@ def replay(
     with open_journal(result.folder, _digest(runs, options), restart) as journal:
         work = partial(replay_run, preset, own, list(edits), list(trips))
         _clear_the_rest(runs, times, work, journal, Workers(workers, scheduler, progress))
-        _conclude(runs, times, journal, options, started)
+        _conclude(runs, times, journal, options, started, with_page=bool(out))
     return result
 
 
@@ -126,7 +126,9 @@ def _save(journal: Journal, answers: Mapping[int, Replayed | Failure], times: pd
     journal.commit(tables, runs=max(answers) + 1, warnings=warnings, rules=rules)
 
 
-def _conclude(runs: Runs, times: pd.DatetimeIndex, journal: Journal, options: dict[str, Any], started: float) -> None:
+def _conclude(
+    runs: Runs, times: pd.DatetimeIndex, journal: Journal, options: dict[str, Any], started: float, with_page: bool
+) -> None:
     saved = Simulation(journal.folder)
     system, by_run = saved.system, saved.run_scores
     minutes = (times[1:] - times[:-1]).total_seconds().to_numpy() / 60
@@ -148,7 +150,7 @@ def _conclude(runs: Runs, times: pd.DatetimeIndex, journal: Journal, options: di
     tables = {"scores": scores.overall_scores(by_run), "worst_runs": scores.worst_runs(by_run)}
     journal.put({f"{name}.csv": rows for name, rows in tables.items()})
     journal.put({"summary.json": summary_json(summary | {"timings": {"total_s": time.perf_counter() - started}})})
-    if can_draw():
+    if with_page and can_draw():
         journal.put({PAGE: page_bytes(replay_page(saved))})
     journal.finish()
 

@@ -169,7 +169,8 @@ PTP_AWARDS = _report("NP3-966", "PTP Obligation awards", 60, "PtP Bid Award - MW
                      *_numbers("PtP Bid Award - MW", required=True))
 DAM_CONSTRAINTS = _report("NP4-191", "the DAM's constraints", 60, "Constraint Limit, Shadow Price",
                           *_texts("ConstraintName", "ContingencyName", required=True),
-                          *_numbers("ShadowPrice", required=True))
+                          *_numbers("ShadowPrice", required=True), *_numbers("ConstraintLimit"),
+                          *(column for column in NP6_86.columns if "Station" in column.name))
 DAM_LAMBDA = _report("NP4-523", "the DAM's System Lambda", 60, "Delivery Date, System Lambda", _LAMBDA)
 DAM_PRICES = _report("NP4-190", "the DAM's Settlement Point Prices", 60,
                      "Delivery Date, Settlement Point, Settlement Point Price", _POINT, _PRICE)

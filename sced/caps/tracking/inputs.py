@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
-from cases.errors import suggest
+from cases.errors import name_some, suggest
 from cases.files.series import read_series
 from cases.files.table_reader import read_table
 from cases.importers.ercot.cells import parse_times, refuse
@@ -24,12 +24,13 @@ ANY_CONTINGENCY = text("contingency", "Its contingency", if_blank="any")
 
 SHIFT_FACTORS = Table("shift factors", "Shift factors, positive where they load the constraint", "resource", (
     CONSTRAINT,
-    text("resource", "A generator or storage resource", required=True),
+    text("resource", "A generator or storage resource", if_blank="all at the settlement_point"),
+    text("settlement_point", "A Settlement Point, in place of a resource"),
     number("shift_factor", "", "Its shift factor", required=True),
     ANY_CONTINGENCY,
     text("direction", "The direction, as tracked.csv names it", if_blank="any"),
     text("date", "The Operating Day from which this set holds", if_blank="always"),
-), unique=("constraint", "resource", "contingency", "direction", "date"))  # fmt: skip
+), unique=("constraint", "resource", "settlement_point", "contingency", "direction", "date"))  # fmt: skip
 
 RESOURCES = Table("resources", "Mitigated Offer Caps. Of a resource's rows, the highest counts", "resource", (
     text("resource", "A resource", required=True),
@@ -98,15 +99,39 @@ def read_resources(path: Path, warnings: list[str]) -> pd.DataFrame:
 
 
 def read_shift_factors(path: Path, intervals: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """From a table, or the folder of `sced shift-factors`. A row with no resource keeps its `settlement_point`."""
+
     def dated(rows: pd.DataFrame) -> pd.DataFrame:
+        refuse(rows.resource, (rows.resource == "") & (rows.settlement_point == ""), "name it, or a settlement_point")
         refuse(rows.shift_factor, rows.shift_factor.abs() > 2, "give a fraction, such as -0.25, and not a percentage")
         refuse_day_first(rows.date, history.days_of(intervals))
         start, given = np.full(len(rows), history.ALWAYS), (rows.date != "").to_numpy()
         start[given] = history.starts(rows.date[given], False)
-        return rows.assign(start=start)[history.SHIFT_FACTOR_COLUMNS]
+        return rows.assign(start=start)[[*history.SHIFT_FACTOR_COLUMNS, "settlement_point"]]
 
-    rows = read_series([path], SHIFT_FACTORS, dated, warnings)
+    estimates = path / "shift_factors.csv"
+    rows = read_series([estimates if estimates.is_file() else path], SHIFT_FACTORS, dated, warnings)
     return respelt(rows, **{column: intervals[column].unique() for column in history.KEY})
+
+
+def by_resource(factors: pd.DataFrame, resources: pd.DataFrame | None, warnings: list[str]) -> pd.DataFrame:
+    """A Settlement Point's shift factor is that of each resource there that has none of its own.
+
+    With no table of resources, each point that is no hub or zone stands for a resource of its own name.
+    """
+    if "settlement_point" not in factors or not (factors.resource == "").any():
+        return factors[history.SHIFT_FACTOR_COLUMNS]
+    at_points = factors[factors.resource == ""].drop(columns="resource").astype({"settlement_point": object})
+    nodes = sorted(point for point in set(at_points.settlement_point) if not point.startswith(("HB_", "LZ_", "DC_")))
+    if resources is None:
+        resources = pd.DataFrame({"resource": nodes, "settlement_point": nodes})
+    point = resources.settlement_point if "settlement_point" in resources else resources.bus  # a table, or a case's
+    point = resources.resource.where(resources.resource.isin(nodes), point).astype(object)
+    if empty := sorted(set(nodes) - set(point)):
+        warnings.append(f"no resource is known at these points, so none there is Resource C or D: {name_some(empty)}")
+    placed = at_points.merge(pd.DataFrame({"resource": resources.resource, "settlement_point": point}))
+    rows = pd.concat([factors[factors.resource != ""], placed]).drop_duplicates(["start", *history.KEY, "resource"])
+    return rows[history.SHIFT_FACTOR_COLUMNS].astype({"resource": "category"}).reset_index(drop=True)
 
 
 def read_fip(path: Path, intervals: pd.DataFrame, warnings: list[str]) -> pd.Series:

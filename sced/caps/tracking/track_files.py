@@ -62,6 +62,8 @@ def track(
         tables["resources"] = respelt(inputs.read_resources(Path(resources), warnings), **known)
     elif case and shift_factors:
         past = dataclasses.replace(past, shift_factors=respelt(past.shift_factors, resource=case.resources.resource))
+    units = tables.get("resources", case.resources if case else None)
+    past = dataclasses.replace(past, shift_factors=inputs.by_resource(past.shift_factors, units, warnings))
     if fip:
         tables["fip"] = inputs.read_fip(Path(fip), past.intervals, warnings)
     if decisions:

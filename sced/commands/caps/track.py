@@ -25,7 +25,7 @@ def track(
     ] = None,
     case: Annotated[str | None, typer.Option(help="The simulated case, for its kV and offer caps.")] = None,
     shift_factors: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="constraint, resource, shift_factor")
+        Path | None, typer.Option(metavar="FILE", help="constraint, resource or settlement_point, shift_factor")
     ] = None,
     resources: Annotated[
         Path | None, typer.Option(metavar="FILE", help="resource, mitigated_offer_cap or kind, settlement_point")
