@@ -46,6 +46,7 @@ class Case:
     _preset: Rules = field(default_factory=default_rules)
     _contingency_source: str = ""
     description: str = ""
+    _source: str = ""  # a bundled name or an absolute path, if `load` read it from one
     _edits: tuple[str, ...] = ()  # as --edit takes them, for a result's summary
 
     def __post_init__(self) -> None:
@@ -169,12 +170,6 @@ def with_written_edits(case: Case, edits: Iterable[str], trips: Iterable[str] = 
     """The case after these --edit and --trip options."""
     outages = [edit for name in trips for edit in outage_edits(_frames(case), name.strip())]
     return edited(case, [*map(Edit.parse, edits), *outages])
-
-
-def origin(case: Case) -> dict[str, Any]:
-    """What a result's summary says of its case, so that the same one can be opened again."""
-    always = {"date": case.date and case.date.isoformat(), "contingencies": case.contingency_source}
-    return always | ({"edits": list(case._edits)} if case._edits else {})
 
 
 def derive(case: Case, **tables: pd.DataFrame | Columns) -> Case:

@@ -16,9 +16,10 @@ from cases.save_case.containers import find_container, is_settings
 from cases.save_case.reading import read_case
 from cases.save_case.writing import save
 
-__all__ = ["BUNDLED", "CaseSource", "as_case", "bundled_cases", "load", "save"]
+__all__ = ["BUNDLED", "STARTER", "CaseSource", "as_case", "bundled_cases", "load", "save"]
 
 BUNDLED = Path(__file__).parent / "bundled"
+STARTER = Path(__file__).parent / "starter"  # what `sced new` writes
 CaseSource = Case | str | Path  # a case, a bundled name, or a path
 
 
@@ -51,6 +52,9 @@ def load(
         raise InputError([*faults, Fault(f"cannot be read: {error.strerror}", str(error.filename or source))]) from None
     if faults:
         raise InputError(faults)
+    if isinstance(place, Path):
+        is_bundled = place != Path(source)
+        case = dataclasses.replace(case, _source=str(source if is_bundled else place.resolve()))
     return _on_day(case, day) if day and day != case.date else case
 
 

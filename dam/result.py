@@ -4,15 +4,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from sced.clearing.results.outcome import Outcome
+from sced.result import Reportable
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
     from sced.explain.explanation import Explanation
 
 
-class Result(Outcome):
+class Result(Reportable):
     """A cleared day: SCED's tables with an `hour` column, and `awards`, `settlement` and `make_whole`."""
 
     @property
@@ -30,14 +28,3 @@ class Result(Outcome):
         from dam.explain.lookup import explain
 
         return explain(self, name, hour)
-
-    def figures(self) -> dict[str, "Figure"]:
-        """The report's Plotly figures, by names such as "map" and "constraints". It needs the `report` extra."""
-        from sced.report.figures import figures
-
-        return figures(self)
-
-    def _repr_html_(self) -> str:
-        from sced.report.notebook import result_html
-
-        return result_html(self)

@@ -1,6 +1,6 @@
 from . import caps as caps
 from . import zonal as zonal
-from .comparison.matching import compare as compare
+from .changes.comparing import compare as compare
 from .errors import SolveError as SolveError
 from .history.estimates import estimate_shift_factors as estimate_shift_factors
 from .history.replay_runs import replay as replay

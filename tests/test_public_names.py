@@ -30,8 +30,8 @@ cases.Fault: column file identifier row value
 cases.InputError
 cases.load(source, *, rules=None, settings=None, contingencies=None, date=None, time=None, days=1)
 cases.save(case, path, *, overwrite=False)
-sced.Result: explain figures objective status summary system_lambda tables warnings write
-sced.Simulation: objective status summary system_lambda warnings
+sced.Result: explain figures objective status summary system_lambda tables warnings write write_report
+sced.Simulation: objective status summary system_lambda warnings write_report
 sced.SolveError
 sced.caps
 sced.compare(a, b)
@@ -60,7 +60,7 @@ sced.zonal.administer_mcpes(mcpe, bids, violated=(), *, zone_prices_in_3b=False)
 sced.zonal.reduce(case, hour=None)
 sced.zonal.run(case, hour=None)
 sced.zonal.shadow_prices_from_mcpes(mcpe, shift_factors)
-dam.Result: explain figures gap objective status summary system_lambda tables warnings write
+dam.Result: explain figures gap objective status summary system_lambda tables warnings write write_report
 dam.SolveError
 dam.crr(case, *, day_ahead=None)
 dam.ruc(case, *, day_ahead=None, gap=0.001, time_limit=None, progress=None)
@@ -74,9 +74,10 @@ dam.verify(case, result, *, day_ahead=None)
 
 COMMANDS = """
 sced run CASE --out --rules --set --contingencies --hour --date --time --format --report --edit --trip
-sced explain CASE NAME --rules --set --contingencies --hour --date --time --edit --trip
+sced what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --hour --time
+sced explain CASE NAME --rules --set --contingencies --hour --date --time --edit --trip --case
 sced verify CASE RESULT_DIR --rules --set --contingencies --hour --date --time --edit --trip
-sced compare A B --top --out
+sced compare A B --top --out --report
 sced simulate CASE --out --rules --set --contingencies --date --days --start-hour --hours --intervals --track-caps --fip
     --decisions --restart --format --report --edit --trip
 sced replay SOURCES... --out --date --restart --report --rules --set --edit --trip --workers --scheduler
@@ -86,9 +87,10 @@ sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --ti
 sced serve CASE --host --port --allow-host --rules --set --contingencies --hour --date --time --edit --trip
 sced zonal CASE --out --rules --set --contingencies --hour --date --time --edit --trip
 sced cases
+sced new FILE.xlsx --overwrite
 sced check CASE --rules --set --contingencies --date --time --edit --trip
 sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite --edit --trip
-sced rules CASE --rules --set --edit --trip
+sced rules CASE --rules --set --edit --trip --search
 sced caps attachment-p CASE --congestion-component --shift-factor-threshold --class --system-lambda --hour --date --time
     --contingencies --rules --set --out --report --edit --trip
 sced caps proposal --fip --rules --set --out --report
@@ -100,7 +102,8 @@ sced caps resolve CASE... --constraint --points --out --rules --set --contingenc
 sced caps track SOURCES --case --shift-factors --resources --prices --fip --overrides --decisions --until --rules --set
     --edit --trip --out --report
 dam run CASE --out --rules --set --contingencies --date --gap --time-limit --format --report --edit --trip
-dam explain CASE NAME --ruc --hour --rules --set --contingencies --date --gap --time-limit --edit --trip
+dam what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --gap --time-limit
+dam explain CASE NAME --ruc --hour --rules --set --contingencies --date --gap --time-limit --edit --trip --case
 dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead --edit --trip
 dam ruc CASE --out --day-ahead --gap --time-limit --rules --set --edit --trip --contingencies --date
 dam simulate CASE --out --rules --set --contingencies --date --days --gap --time-limit --restart --format --report
@@ -117,8 +120,8 @@ crr/pickup.csv: contingency resource share
 crr/prices.csv: settlement_point type lmp energy congestion energised
 crr/shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
     true_flow_mw listed from_station to_station from_kv to_kv outage
-crr/summary.json: case congestion_rent contingencies covered date market objective payouts revenue rules rules_edition
-    status timings versions warnings
+crr/summary.json: case case_digest congestion_rent contingencies covered date market objective payouts revenue rules
+    rules_edition source status timings versions warnings
 dam/as_awards.csv: hour resource service mw
 dam/as_prices.csv: hour service mcpc demand_mw awarded_mw capped_mcpc
 dam/awards.csv: hour bid mw price type side refused
@@ -131,8 +134,8 @@ dam/prices.csv: hour settlement_point type lmp energy congestion load_mw energis
 dam/settlement.csv: name type energy ancillary_services ptp make_whole total
 dam/shadow_prices.csv: hour constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
     true_flow_mw listed from_station to_station from_kv to_kv outage
-dam/summary.json: bound case congestion_rent contingencies date gap hours market objective rules rules_edition status
-    timings versions warnings
+dam/summary.json: bound case case_digest congestion_rent contingencies date gap hours market objective rules
+    rules_edition source status timings versions warnings
 dam/system.csv: hour system_lambda load_mw under_generation_mw over_generation_mw
 dam-simulate/as_awards.csv: interval time repeated_hour resource service mw
 dam-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc
@@ -161,7 +164,7 @@ dam-simulate/shadow_prices.csv: interval time repeated_hour constraint contingen
 dam-simulate/shift_factors.csv: interval time repeated_hour constraint contingency direction settlement_point type
     shift_factor pickup
 dam-simulate/summary.json: case congestion_rent contingencies date day_ahead emergency_intervals failed_intervals
-    first_interval hourly_data intervals market objective real_time_surplus rules rules_edition status timings
+    first_interval hourly_data intervals market objective real_time_surplus rules rules_edition source status timings
     track_caps versions warnings
 dam-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     capped_system_lambda objective status emergency measure failure
@@ -177,7 +180,8 @@ resolve/curves.csv: case constraint direction listed cap violation_mw objective 
 resolve/least_caps.csv: case constraint direction listed contingency element kv class cap violation_mw least_cap
     unrelievable_mw least_cap_by_imbalance cap_after production_cost_before production_cost_after system_lambda_before
     system_lambda_after highest_lmp_before highest_lmp_after lowest_lmp_before lowest_lmp_after load_payment_before
-    load_payment_after violated_mw_before violated_mw_after imbalance_mw_before imbalance_mw_after error
+    load_payment_after violated_mw_before violated_mw_after imbalance_mw_before imbalance_mw_after error from_station
+    to_station from_kv to_kv outage
 resolve/moves.csv: case constraint direction listed resource shift_factor mw_before mw_after mw_change lmp_before
     lmp_after lmp_change
 resolve/price_changes.csv: case constraint direction listed settlement_point type lmp_before lmp_after lmp_change
@@ -194,8 +198,8 @@ sced/prices.csv: settlement_point type lmp energy congestion load_mw energised c
 sced/shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
     true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
 sced/shift_factors.csv: constraint contingency direction settlement_point type shift_factor pickup
-sced/summary.json: case contingencies cutoff_mismatch_mw date hour market objective rules rules_edition solves status
-    timings versions warnings
+sced/summary.json: case case_digest contingencies cutoff_mismatch_mw date hour market objective rules rules_edition
+    solves source status timings versions warnings
 sced/system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
 sced-simulate/as_awards.csv: interval time repeated_hour resource service mw
 sced-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc
@@ -217,7 +221,7 @@ sced-simulate/shadow_prices.csv: interval time repeated_hour constraint continge
 sced-simulate/shift_factors.csv: interval time repeated_hour constraint contingency direction settlement_point type
     shift_factor pickup
 sced-simulate/summary.json: case contingencies date emergency_intervals failed_intervals first_interval hourly_data
-    intervals market objective rules rules_edition status timings track_caps versions warnings
+    intervals market objective rules rules_edition source status timings track_caps versions warnings
 sced-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     capped_system_lambda objective status emergency measure failure
 sced-sweep/summary.json: contingencies date failed hour market preset resumed rules_edition runs settings time timings
@@ -235,8 +239,8 @@ zonal/rprs_prices.csv: hour zone mcpc original_mcpc max_bid_price reason
 zonal/rprs_shadow_prices.csv: hour constraint shadow_price original_shadow_price reason
 zonal/shadow_prices.csv: settlement_interval time repeated_hour constraint contingency element direction flow_mw
     limit_mw violation_mw shadow_price cap listed original_shadow_price
-zonal/summary.json: case contingencies date hour market objective reduced rules rules_edition status timings versions
-    warnings
+zonal/summary.json: case case_digest contingencies date hour market objective reduced rules rules_edition source status
+    timings versions warnings
 zonal/system.csv: settlement_interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     original_system_lambda objective mode marginal_price step reason
 zonal/violations.csv: settlement_interval time repeated_hour kind name zone mw penalty
@@ -317,8 +321,8 @@ sced/step1_prices.csv: settlement_point type lmp energy congestion load_mw energ
 sced/step1_shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
     true_flow_mw listed from_station to_station from_kv to_kv outage
 sced/step1_system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
-sced/summary.json: case contingencies cutoff_mismatch_mw date hour market objective rules rules_edition solves status
-    step1_objective timings versions warnings
+sced/summary.json: case case_digest contingencies cutoff_mismatch_mw date hour market objective rules rules_edition
+    solves source status step1_objective timings versions warnings
 sced-simulate/competitiveness.csv: interval time repeated_hour constraint contingency element direction listed
     competitive reason eci pivotal from_station to_station from_kv to_kv outage
 sced-simulate/filtered.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw reason

@@ -25,9 +25,9 @@ _STAMP = b"\n<!-- mini-ercot %s -->\n"
 
 
 def check_destination(path: str | Path) -> None:
-    """Refuse a folder that results cannot go to, or an .html file that a report cannot. Call it before a long solve."""
+    """Refuse a folder that results cannot go to, or an .html or .xlsx file. Call it before a long solve."""
     path = Path(path)
-    if _is_page(path):
+    if _is_page(path) or (path.suffix.lower() == ".xlsx" and not path.is_dir()):
         _check_file(path)
     else:
         _earlier_result(path, _USUAL_FILES)

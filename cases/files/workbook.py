@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import io
+import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,7 +15,8 @@ import pandas as pd
 from cases.errors import Fault, InputError
 from cases.files.limits import MAX_CELLS, MAX_WORKBOOK_BYTES, is_zip, read_zip, require_count
 from cases.files.sheets import MOST_FAULTS_OF_A_KIND, Sheet, gather
-from cases.files.values import Percentage
+from cases.files.values import Percentage, to_name
+from cases.schema import Column, Table
 
 EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_576, 32_767
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
@@ -84,8 +86,11 @@ class Workbook:
             raise InputError(Fault(f"the workbook is damaged ({error}); save it again", self._file)) from None
 
 
-def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """A workbook with a sheet for each frame. Text stays text, also when it is edited, and numbers are unrounded."""
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame], tables: Mapping[str, Table] = {}) -> bytes:
+    """A workbook with a sheet for each frame. Text stays text, also when it is edited, and numbers are unrounded.
+
+    A sheet that is one of `tables` is made for editing, with a note on each header and a list for each choice.
+    """
     import openpyxl
 
     for name, frame in sheets.items():
@@ -99,12 +104,17 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     for name, frame in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
-        for at, (header, column) in enumerate(frame.items(), 1):
-            layout = sheet.column_dimensions[openpyxl.utils.get_column_letter(at)]
-            layout.width = max(len(str(header)) + 3, 14)
-            if pd.api.types.is_string_dtype(column):
+        described = {column.name: column for column in tables[name].columns} if name in tables else {}
+        for at, (header, cells) in enumerate(frame.items(), 1):
+            letter = openpyxl.utils.get_column_letter(at)
+            layout = sheet.column_dimensions[letter]
+            layout.width = max(len(str(header)) + 3, 18)
+            if pd.api.types.is_string_dtype(cells) or (header in described and described[header].type == "text"):
                 layout.number_format = "@"
-        for row in (frame.columns, *frame.astype(object).where(frame.notna(), "").to_numpy()):
+            if header in described:
+                _offer_choices(sheet, letter, described[header])
+        sheet.append([_header(sheet, header, described.get(header)) for header in frame.columns])
+        for row in frame.astype(object).where(frame.notna(), "").to_numpy():
             sheet.append([_cell(sheet, value) for value in row])
     stream = io.BytesIO()
     book.save(stream)
@@ -139,12 +149,42 @@ def _moment(value: datetime.date | datetime.time | datetime.timedelta) -> str:
     return str(value).removesuffix(" 00:00:00")
 
 
+def _header(sheet: Any, header: str, column: Column | None) -> Any:
+    """In bold where the column is required."""
+    from openpyxl.comments import Comment
+    from openpyxl.styles import Font
+
+    cell = _cell(sheet, header)
+    if column:
+        default = column.if_blank or ("" if column.default is None else to_name(column.default).lower())
+        blank = "Required." if column.required else f"If blank: {default}." if default else "May be blank."
+        unit = f" ({column.unit})" if column.unit else ""
+        cell.comment = Comment(f"{column.meaning}{unit}.\n{blank}".replace("`", ""), "mini-ercot", 130, 300)
+        cell.font = Font(bold=column.required, name="Calibri", size=11)
+    return cell
+
+
+def _offer_choices(sheet: Any, letter: str, column: Column) -> None:
+    """A drop-down list of a column's choices, or of the names in the first column of the sheet that it refers to."""
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    choices = ("TRUE", "FALSE") if column.type == "boolean" else column.choices
+    if choices:
+        formula = f'"{",".join(choices)}"'
+    elif column.refers_to in sheet.parent.sheetnames:
+        formula = f"{column.refers_to}!$A$2:$A${EXCEL_ROWS}"
+    else:
+        return
+    cells = f"{letter}2:{letter}{EXCEL_ROWS}"
+    sheet.data_validations.append(DataValidation("list", formula, sqref=cells, allow_blank=True))
+
+
 def _cell(sheet: Any, value: Any) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     if isinstance(value, bool | int):
         return value
-    if isinstance(value, float):
+    if isinstance(value, float) and math.isfinite(value):
         cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl would round it to 16 digits
         cell.data_type = "n"
         return cell

@@ -17,7 +17,7 @@ from cases.files.swap import replace_file, replace_files
 from cases.files.workbook import workbook_bytes
 from cases.rules import default_rules, flatten
 from cases.save_case.containers import SETTINGS_FILE, SETTINGS_SHEET, is_settings, table_named
-from cases.schema import FORMAT, TABLES, required_tables
+from cases.schema import FORMAT, TABLES, Table, required_tables
 
 _ADVICE = "choose another name, or ask to overwrite it (--overwrite)"
 
@@ -71,7 +71,14 @@ def _workbook(case: Case) -> bytes:
     about = flatten(_about(case))
     values = [str(list(value)) if isinstance(value, tuple) else value for value in about.values()]
     settings = pd.DataFrame({"key": list(about), "value": pd.Series(values, dtype=object)})
-    return workbook_bytes({SETTINGS_SHEET: settings} | _frames(case, every_column=True))
+    tables = {name: _needed_first(frame, TABLES[name]) for name, frame in _frames(case, every_column=True).items()}
+    return workbook_bytes({SETTINGS_SHEET: settings} | tables, TABLES)
+
+
+def _needed_first(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The required columns, then the others that are in use, then the blank ones."""
+    required = {column.name for column in table.columns if column.required}
+    return frame[sorted(frame.columns, key=lambda name: (name not in required, bool(frame[name].isna().all())))]
 
 
 def _about(case: Case) -> dict[str, Any]:

@@ -24,11 +24,12 @@ from sced.clearing.pricing.ties import SAME_PRICE, Tied, share_ties
 from sced.clearing.results.outcome import Outcome, summarise
 from sced.clearing.results.shared_tables import market_tables
 from sced.clearing.results.stations import with_stations
+from sced.result import Reportable
 
 _CRR = ["source", "sink", "type", "mw"]
 
 
-def crr(case: CaseSource, *, day_ahead: Outcome | str | Path | None = None) -> Outcome:
+def crr(case: CaseSource, *, day_ahead: Outcome | str | Path | None = None) -> Reportable:
     """Clear the case's `crr_bids` on top of its `crr_holdings`. Prices and revenue are for one hour of the CRRs' term.
 
     The result has `awards`, `shadow_prices` and `prices`. `day_ahead`, a DAM result or its folder, adds `payouts`.
@@ -66,7 +67,7 @@ def crr(case: CaseSource, *, day_ahead: Outcome | str | Path | None = None) -> O
     if hourly:
         market.warnings.append(f"the auction sells the standing network, and leaves out {', '.join(hourly)}")
     market.warnings += refusal_warnings(awards)
-    return Outcome(case, summarise(case, "crr", objective, market.warnings, **totals), with_stations(case, tables))
+    return Reportable(case, summarise(case, "crr", objective, market.warnings, **totals), with_stations(case, tables))
 
 
 def _check(case: Case) -> None:

@@ -2,7 +2,7 @@
 
 import typer
 
-from dam.commands import crr, explain, ruc, run, simulate, sweep, verify
+from dam.commands import crr, explain, ruc, run, simulate, sweep, verify, what_if
 from sced.commands.program import execute, program, with_commands
 
 
@@ -11,7 +11,9 @@ def application() -> typer.Typer:
         "ERCOT's forward markets: the Day-Ahead Market and the CRR auction.",
         "Start with `dam run`. `sced cases`, `check`, `convert`, `rules` and `compare` serve these markets too.",
     )
-    with_commands(app, run.run, explain.explain, verify.verify, ruc.ruc, simulate.simulate, sweep.sweep, crr.crr)
+    with_commands(
+        app, run.run, what_if.what_if, explain.explain, verify.verify, ruc.ruc, simulate.simulate, sweep.sweep, crr.crr
+    )
     return app
 
 

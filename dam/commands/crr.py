@@ -8,8 +8,8 @@ import typer
 from sced.amounts import dollars
 from sced.commands import options
 from sced.commands.output import Output
-from sced.commands.summary import MOST_ROWS, rows
-from sced.commands.terminal import CONSTRAINT_HEADERS, say, show_table
+from sced.commands.summary import CONSTRAINT_COLUMNS, MOST_ROWS, rows, show_columns, show_places
+from sced.commands.terminal import say, show_table
 
 if TYPE_CHECKING:
     from sced.clearing.results.outcome import Outcome
@@ -21,7 +21,7 @@ DayAhead = Annotated[
 
 def crr(
     case: options.CaseName = options.DEFAULT_CASE,
-    out: options.Out = None,
+    out: options.OutOrWorkbook = None,
     day_ahead: DayAhead = None,
     report: options.Report = None,
     *,
@@ -52,8 +52,8 @@ def _show(result: "Outcome") -> None:
 
 def _show_constraints(result: "Outcome") -> None:
     binding = result.shadow_prices.query("shadow_price > 0")
-    listed = rows(binding, "constraint", "contingency", "direction", "limit_mw", "shadow_price")
-    show_table("Binding constraints", (*CONSTRAINT_HEADERS, "Limit MW", "Shadow price"), listed, MOST_ROWS)
+    show_columns("Binding constraints", binding, **CONSTRAINT_COLUMNS, limit_mw="Limit MW", shadow_price="Shadow price")
+    show_places(binding)
 
 
 def _show_payouts(result: "Outcome") -> None:

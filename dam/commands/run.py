@@ -2,7 +2,7 @@
 
 from dam.commands.summary import show_day, show_progress
 from sced.commands import options
-from sced.commands.output import Output
+from sced.commands.output import ResultOutput
 
 
 def run(
@@ -11,7 +11,7 @@ def run(
     time_limit: options.TimeLimit = None,
     *,
     given: options.CaseOptions,
-    output: Output,
+    output: ResultOutput,
 ) -> None:
     """Clear an Operating Day: commitment, awards, prices and settlement."""
     import time

@@ -41,7 +41,8 @@ def simulate(
     _show_prices(result)
     sequence.show_constraints(result)
     _show_settlement(result)
-    sequence.write_report(result, opened, output.report)
+    if output.report:
+        result.write_report(output.report)
     output.announce()
 
 

@@ -4,8 +4,8 @@ import math
 from typing import TYPE_CHECKING
 
 from sced.amounts import dollars
-from sced.commands.summary import MOST_ROWS, rows
-from sced.commands.terminal import CONSTRAINT_HEADERS, progress, say, show_table
+from sced.commands.summary import CONSTRAINT_COLUMNS, MOST_ROWS, rows, show_columns, show_places
+from sced.commands.terminal import progress, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,13 +72,16 @@ def _show_starts(dispatch: "pd.DataFrame") -> None:
 
 
 def _show_constraints(constraints: "pd.DataFrame") -> None:
+    from sced.clearing.results.stations import STATION_COLUMNS
+
     active = constraints[(constraints.shadow_price > 0) | (constraints.violation_mw > 0)]
-    figures = active.groupby(["constraint", "contingency", "direction"]).agg(
+    figures = active.groupby([*CONSTRAINT_COLUMNS, *STATION_COLUMNS], dropna=False).agg(
         hours=("hour", "size"), violation=("violation_mw", "max"), price=("shadow_price", "max"), cap=("cap", "max")
     )
     figures = figures.sort_values(["violation", "price"], ascending=False).reset_index()
-    headers = (*CONSTRAINT_HEADERS, "Hours", "Worst violation MW", "Highest shadow price", "Penalty")
-    show_table("Binding and violated constraints", headers, rows(figures, *figures.columns), MOST_ROWS)
+    headers = {"hours": "Hours", "violation": "Worst violation MW", "price": "Highest shadow price", "cap": "Penalty"}
+    show_columns("Binding and violated constraints", figures, **CONSTRAINT_COLUMNS, **headers)
+    show_places(figures)
 
 
 def _show_awards(awards: "pd.DataFrame") -> None:

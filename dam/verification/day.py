@@ -47,7 +47,9 @@ def prove_day(case: Case, reported: Reported, settled: bool = True) -> Proof:
     )
     balance = check_balance(proof, reported, grid, injection_mw, penalty)
     regrouped_mw = partial(points.moved_mw, bids.injection_mw)
-    security = Security(forward_contingencies(grid, schemes), _limits(grid), injection_mw, regrouped_mw=regrouped_mw)
+    security = Security(
+        forward_contingencies(grid, schemes), penalty_limits(grid), injection_mw, regrouped_mw=regrouped_mw
+    )
     congestion = check_network(proof, reported, security)
     if schemes is not None:
         check_schemes_fire(proof, schemes, replace(security, contingencies=forward_contingencies(grid)))
@@ -81,7 +83,7 @@ def forward_contingencies(grid: Grid, schemes: pd.DataFrame | None = None) -> Co
     return Contingencies(grid, (resources.status != "out").to_numpy() & ~on_outage, schemes=schemes)
 
 
-def _limits(grid: Grid) -> Limits:
+def penalty_limits(grid: Grid) -> Limits:
     """Attachment P, Table 1-1: each branch's penalty. The rules list the voltage classes from the lowest."""
     rules = grid.case.rules
     voltage_class = np.searchsorted(rules["dam.penalties.class_kv"], branch_kv(grid))

@@ -9,6 +9,7 @@ from sced.commands import (
     compare,
     convert,
     explain,
+    new,
     replay,
     rules,
     run,
@@ -17,6 +18,7 @@ from sced.commands import (
     simulate,
     sweep,
     verify,
+    what_if,
     zonal,
 )
 from sced.commands.program import execute, program, with_commands
@@ -30,6 +32,7 @@ def application() -> typer.Typer:
     with_commands(
         app,
         run.run,
+        what_if.what_if,
         explain.explain,
         verify.verify,
         compare.compare,
@@ -40,6 +43,7 @@ def application() -> typer.Typer:
         serve.serve,
         zonal.zonal,
         cases.cases,
+        new.new,
         check.check,
         convert.convert,
         rules.rules,

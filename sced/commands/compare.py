@@ -7,6 +7,8 @@ import typer
 
 from sced.amounts import dollars
 from sced.commands import options, terminal
+from sced.commands.output import Output
+from sced.commands.what_if import show_parties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,26 +22,32 @@ _SIDE = "A result folder, or ERCOT's reports: a file, a folder or a zip."
 def compare(
     a: Annotated[Path, typer.Argument(metavar="A", help=_SIDE)],
     b: Annotated[Path, typer.Argument(metavar="B", help=_SIDE)],
-    top: Annotated[int, typer.Option("--top", min=1, metavar="N", help="Rows to print of each table.")] = 10,
+    top: options.Top = 10,
     out: Annotated[Path | None, typer.Option("--out", metavar="FILE.csv", help="Write every difference here.")] = None,
+    report: options.Report = None,
 ) -> None:
     """Set two results side by side, or one beside ERCOT's published prices and Base Points."""
     from cases.files.atomic import write_file
-    from sced.comparison.matching import compare as side_by_side
+    from sced.changes.comparing import compare as side_by_side
 
     options.refuse_file_name(out, "--out writes CSV text; give a name that ends in .csv", (".xlsx", ".zip", ".html"))
+    output = Output(report=report)
     comparison = side_by_side(a, b)
+    if report:
+        comparison.write_report(report, f"What moved from {a} to {b}")
     if out:
         write_file(out, comparison.differences)
     _show_sides(comparison, {"A": a, "B": b})
     for name, rows in comparison.differences.groupby("quantity", sort=False):
         _show_differences(str(name), rows, top)
+    show_parties(comparison, top)
     _show_one_sided(comparison, top)
     for letter, rows in comparison.overloads.items():
         title = f"Overloads that {letter}'s dispatch leaves on the network"
         terminal.show_table(title, list(rows.columns), rows.itertuples(index=False), top)
         if rows.empty and comparison.summaries[letter]["market"] == "zonal":
             terminal.say(f"\n{title}: none")
+    output.announce()
 
 
 def _show_sides(comparison: "Comparison", paths: dict[str, Path]) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from sced.commands import options, terminal
+from sced.commands.new import Overwrite
 
 
 def convert(
@@ -13,14 +14,14 @@ def convert(
         str, typer.Argument(metavar="SOURCE", help="A bundled name, a save case, or any file we import.")
     ],
     destination: Annotated[Path, typer.Argument(metavar="DIR", help="A folder, or a name that ends in .xlsx or .zip.")],
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a case that is already there.")] = False,
+    overwrite: Overwrite = False,
     *,
     given: options.IntervalOptions,
 ) -> None:
     """Write any input as a save case to edit: a folder of CSV tables, a zip or a workbook."""
     import cases
 
-    options.refuse_file_name(destination, "a case has several tables; give a folder, an .xlsx or a .zip", (".csv",))
+    options.refuse_case_name(destination)
     if Path(source).exists() and destination.exists() and destination.samefile(source):
         raise cases.InputError(cases.Fault("this is the source; choose another name", str(destination)))
     case = given.open(source)

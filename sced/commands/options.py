@@ -35,10 +35,25 @@ def _folder(path: Path | None) -> Path | None:
     return path
 
 
+def _folder_or_workbook(path: Path | None) -> Path | None:
+    cause = "--out is a folder of CSV files, or a workbook; give a name with no extension, or with .xlsx"
+    refuse_file_name(path, cause, (".csv", ".xls", ".zip", ".html"))
+    return path
+
+
+def refuse_case_name(path: Path) -> None:
+    refuse_file_name(path, "a case has several tables; give a folder, an .xlsx or a .zip", (".csv", ".xls"))
+
+
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A bundled name, a save case, or any file we import.")]
 Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write the result files here.", callback=_folder)
 ]
+OutOrWorkbook = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR|FILE.xlsx", help="Write the result here.", callback=_folder_or_workbook),
+]
+Top = Annotated[int, typer.Option("--top", min=1, metavar="N", help="Rows to print of each table.")]
 Format = Annotated[Layout, typer.Option("--format", help="With --out: `ercot` adds files in ERCOT's report layouts.")]
 Report = Annotated[
     Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report that opens offline.")
@@ -126,6 +141,12 @@ class CaseOptions(EditOptions):
 
     def for_load(self) -> dict[str, Any]:
         return super().for_load() | {"contingencies": self.contingencies, "date": self.date}
+
+    def reopen(self, name: str, summary: dict[str, Any]) -> "Case":
+        """The case as a result's summary says that it was cleared, but for the options given."""
+        from cases.origin import reopened
+
+        return reopened(name, summary, self.edits or (), self.trips or (), **self.for_load())
 
 
 @dataclass(frozen=True)

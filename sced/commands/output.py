@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
-from sced.commands.options import Format, Layout, Out, Report
+from sced.commands.options import Format, Layout, Out, OutOrWorkbook, Report
 from sced.commands.terminal import say, warn
 
 if TYPE_CHECKING:
@@ -55,3 +55,10 @@ class Output:
         places = {"the result files": self.folder, "the report": self.report}
         if written := [f"{what} to {path}" for what, path in places.items() if path]:
             say(f"\nWrote {' and '.join(written)}")
+
+
+@dataclass(frozen=True)
+class ResultOutput(Output):
+    """For one result, which may also be written as a workbook."""
+
+    folder: OutOrWorkbook = None

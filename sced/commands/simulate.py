@@ -10,13 +10,12 @@ import typer
 from sced.amounts import dollars
 from sced.commands import options, terminal
 from sced.commands.output import Output
-from sced.commands.summary import MOST_ROWS
-from sced.commands.terminal import CONSTRAINT_HEADERS, say, show_table
+from sced.commands.summary import CONSTRAINT_COLUMNS, MOST_ROWS, show_columns, show_places
+from sced.commands.terminal import say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from cases import Case
     from sced.sequence.simulation import Simulation
 
 
@@ -60,7 +59,8 @@ def simulate(
     show_constraints(result)
     if track_caps:
         _show_caps(result.cap_history)
-    write_report(result, opened, output.report)
+    if output.report:
+        result.write_report(output.report)
     output.announce()
 
 
@@ -71,13 +71,6 @@ def resumable(out: Path | None) -> Iterator[None]:
     except KeyboardInterrupt:
         terminal.progress("stopped; " + ("the same command resumes it" if out else "only a run with --out can resume"))
         raise typer.Exit(terminal.INTERRUPTED) from None
-
-
-def write_report(result: "Simulation", case: "Case", report: Path | None) -> None:
-    if report:
-        from sced.report.html import write_folder_report
-
-        write_folder_report(result.folder, case, report)
 
 
 def show_real_time(result: "Simulation") -> None:
@@ -112,8 +105,9 @@ def show_constraints(result: "Simulation") -> None:
     digest = constraint_digest(result.folder)
     if digest.empty:
         say("\nNo constraint binds.")
-    headers = (*CONSTRAINT_HEADERS, "Intervals priced", "Violated", "Highest shadow price")
-    show_table("Constraints", headers, digest.itertuples(index=False), MOST_ROWS)
+    figures = {"priced": "Intervals priced", "violated": "Violated", "shadow_price": "Highest shadow price"}
+    show_columns("Constraints", digest, **CONSTRAINT_COLUMNS, **figures)
+    show_places(digest)
 
 
 def _show_prices(result: "Simulation") -> None:

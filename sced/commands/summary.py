@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from sced.result import Result
 
 MOST_ROWS = 12
+CONSTRAINT_COLUMNS = {"constraint": "Constraint", "contingency": "Contingency", "direction": "Direction"}
+FLOW_COLUMNS = CONSTRAINT_COLUMNS | {"flow_mw": "Flow MW", "limit_mw": "Limit"}
 
 
 def rows(table: "pd.DataFrame", *columns: str) -> list[tuple]:
@@ -41,15 +43,23 @@ def show_sced(result: "Result") -> None:
     _show_resources(result.dispatch)
     if "as_prices" in result.tables:
         adder = {"price_adder": "Adder"} if "price_adder" in system else {}
-        _show("Ancillary Services", result.as_prices, service="Service", demand_mw="Demand MW", awarded_mw="Awarded MW",
-              mcpc="MCPC", capped_mcpc="Capped", **adder)  # fmt: skip
+        demand = {"service": "Service", "demand_mw": "Demand MW", "awarded_mw": "Awarded MW"}
+        show_columns("Ancillary Services", result.as_prices, **demand, mcpc="MCPC", capped_mcpc="Capped", **adder)
     if "mitigation" in result.tables:
         _show_steps(result)
 
 
-def _show(title: str, table: "pd.DataFrame", **headers: str) -> None:
-    """These columns, under these headers."""
-    show_table(title, list(headers.values()), rows(table, *headers), MOST_ROWS)
+def show_columns(title: str, table: "pd.DataFrame", most: int | None = MOST_ROWS, /, **headers: str) -> None:
+    """Print these columns, under these headers."""
+    show_table(title, list(headers.values()), rows(table, *headers), most)
+
+
+def show_places(constraints: "pd.DataFrame", most: int = MOST_ROWS) -> None:
+    """Below a table of constraints, the stations and kV of each that it shows."""
+    from sced.clearing.results.stations import named_place
+
+    for line in dict.fromkeys(filter(None, map(named_place, constraints[:most].itertuples()))):
+        say(f"  {line}")
 
 
 def _show_resources(dispatch: "pd.DataFrame") -> None:
@@ -61,16 +71,16 @@ def _show_resources(dispatch: "pd.DataFrame") -> None:
         "hdl_mw": "HDL",
         "lmp": "LMP",
     }
-    _show(
+    show_columns(
         "Marginal resources", dispatch[dispatch.marginal].sort_values("lmp", ascending=False, kind="stable"), **headers
     )
-    _show("On emergency ramp", dispatch[dispatch.emergency_mw != 0], **headers, emergency_mw="Emergency MW")
+    show_columns("On emergency ramp", dispatch[dispatch.emergency_mw != 0], **headers, emergency_mw="Emergency MW")
 
 
 def _show_filters(tables: dict[str, "pd.DataFrame"]) -> None:
     if "filtered" in tables:
-        _show("Overloads not passed to SCED", tables["filtered"], constraint="Constraint", contingency="Contingency",
-              direction="Direction", flow_mw="Flow MW", limit_mw="Limit", reason="Reason")  # fmt: skip
+        show_columns("Overloads not passed to SCED", tables["filtered"], **FLOW_COLUMNS, reason="Reason")
+        show_places(tables["filtered"])
 
 
 def _show_steps(result: "Result") -> None:
@@ -78,12 +88,12 @@ def _show_steps(result: "Result") -> None:
     say(f"\nTwo steps: System Lambda was {dollars(first)}/MWh on the competitive constraints alone.")
     say(f"Resources subject to mitigation: {offers.mitigate.sum():,}. Offers changed: {offers.changed.sum():,}.")
     tested = result.competitiveness
-    _show("Not competitive", tested[~tested.competitive], constraint="Constraint", contingency="Contingency",
+    show_columns("Not competitive", tested[~tested.competitive], constraint="Constraint", contingency="Contingency",
           eci="ECI", pivotal="Pivotal", reason="Reason")  # fmt: skip
     changed = offers.assign(step1_mw=result.step1_dispatch.mw, mw=result.dispatch.mw)[offers.changed]
     for limit in ("offer_floor", "offer_cap"):
         changed[limit] = changed[limit].map(lambda price: "" if math.isnan(price) else f"{price:,.2f}")
-    _show("Changed offers", changed, resource="Resource", reference_lmp="Reference LMP", offer_floor="Floor",
+    show_columns("Changed offers", changed, resource="Resource", reference_lmp="Reference LMP", offer_floor="Floor",
           offer_cap="Cap", step1_mw="Step 1 MW", mw="Base Point MW")  # fmt: skip
 
 
@@ -106,12 +116,9 @@ def _show_constraints(constraints: "pd.DataFrame") -> None:
     if active.empty:
         say("\nNo constraint binds.")
     violated = int((active.violation_mw > 0).sum())
-    headers = ("Constraint", "Contingency", "Direction", "Flow MW", "Limit", "Violation", "Shadow price", "Cap")
-    columns = ("constraint", "contingency", "direction", "flow_mw", "limit_mw", "violation_mw", "shadow_price", "cap")
     ordered = active.sort_values("violation_mw", ascending=False, kind="stable")
-    show_table(
-        f"Constraints: {len(active) - violated} binding, {violated} violated",
-        headers,
-        rows(ordered, *columns),
-        MOST_ROWS,
+    figures = {"violation_mw": "Violation", "shadow_price": "Shadow price", "cap": "Cap"}
+    show_columns(
+        f"Constraints: {len(active) - violated} binding, {violated} violated", ordered, **FLOW_COLUMNS, **figures
     )
+    show_places(ordered)

@@ -34,26 +34,14 @@ def verify(
 
 def open_as_cleared(name: str, summary: dict[str, Any], given: options.CaseOptions) -> "Case":
     """The case as a result's summary says it was cleared, but for the options given. Prints what it used."""
-    import cases
-    from cases.case import with_written_edits
     from cases.rules import default_rules
 
-    recorded = summary.get("rules", {}) if given.rules is None else {}
-    if not isinstance(recorded, dict):
-        raise cases.InputError(cases.Fault("must be a table of rules", "summary.json", identifier="rules"))
-    outages = given.contingencies or str(summary.get("contingencies") or "") or None
-    date = given.date or str(summary.get("date") or "") or None
-    chosen: dict[str, Any] = given.for_load() | {
-        "settings": recorded | given.own_rules,
-        "contingencies": outages,
-        "date": date,
-    }
-    edits = given.edits or () if given.edits or given.trips else map(str, summary.get("edits") or ())
-    case = with_written_edits(cases.load(name, **chosen), edits, given.trips or ())
+    case = given.reopen(name, summary)
     changed = [f"{key}={value}" for key, value in case.rules.items() if value != default_rules()[key]]
     terminal.say(f"Case: {case.name}{f', {case.date}' if case.date else ''}")
     terminal.say(f"Rules: today's{', but ' if changed else ''}{', '.join(changed)}")
-    terminal.say(f"Contingencies: {case.contingencies.contingency.nunique():,} ({outages or 'those of the case'})")
+    source = case.contingency_source or "those of the case"
+    terminal.say(f"Contingencies: {case.contingencies.contingency.nunique():,} ({source})")
     if case._edits:
         terminal.say(f"Edits: {', '.join(case._edits)}")
     return case

@@ -7,8 +7,8 @@ import typer
 from sced.amounts import dollars
 from sced.commands import options
 from sced.commands.output import Output
-from sced.commands.summary import MOST_ROWS, rows
-from sced.commands.terminal import CONSTRAINT_HEADERS, say, show_table
+from sced.commands.summary import FLOW_COLUMNS, MOST_ROWS, rows, show_columns, show_places
+from sced.commands.terminal import say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ _MOST = 2 * MOST_ROWS
 
 def zonal(
     case: ZonalCase = "zonal-texas",
-    out: options.Out = None,
+    out: options.OutOrWorkbook = None,
     hour: options.Hour = None,
     *,
     given: options.IntervalOptions,
@@ -67,9 +67,8 @@ def _show_balancing(result: "Outcome") -> None:
 def _show_overloads(overloads: "pd.DataFrame") -> None:
     if overloads.empty:
         say("\nThe zonal dispatch overloads nothing on the real network.")
-    headers = (*CONSTRAINT_HEADERS, "Flow MW", "Limit", "Overload")
-    listed = rows(overloads, "constraint", "contingency", "direction", "flow_mw", "limit_mw", "violation_mw")
-    show_table("Overloads left on the real network", headers, listed, MOST_ROWS)
+    show_columns("Overloads left on the real network", overloads, **FLOW_COLUMNS, violation_mw="Overload")
+    show_places(overloads)
 
 
 def _show_replacement_reserve(result: "Outcome") -> None:

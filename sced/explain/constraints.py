@@ -7,6 +7,7 @@ import pandas as pd
 
 from cases.schema import BASE_CASE
 from sced.amounts import dollars
+from sced.clearing.results.stations import branch_places, place
 from sced.explain.explanation import Part, Section, joined, largest, megawatts
 from sced.explain.period import Period, label
 from sced.explain.redispatch import merit_order_mw
@@ -70,7 +71,8 @@ def _flow(period: Period, row: Any) -> str:
         path = " from {} to {}".format(*(ends if row.direction == "forward" else ends[::-1]))
     verb = "is" if row.contingency == BASE_CASE else "would be"
     over = f": it is violated by {megawatts(row.violation_mw)}" if row.violation_mw > 0 else ""
-    return f"The flow{path} {verb} {megawatts(row.flow_mw)}, against a limit of {megawatts(row.limit_mw)}{over}."
+    where = f"It limits {place(row)}. " if row.element and place(row) else ""
+    return f"{where}The flow{path} {verb} {megawatts(row.flow_mw)}, against a limit of {megawatts(row.limit_mw)}{over}."
 
 
 def _unpriced(period: Period, row: Any) -> str:
@@ -98,7 +100,7 @@ def _branch(period: Period, name: str, alone: bool) -> Section:
     if len(filtered):
         columns = {"contingency": "Contingency", "flow_mw": "Flow MW", "limit_mw": "Limit MW", "reason": "Reason"}
         parts += ["These overloads were kept from SCED:", filtered[list(columns)].rename(columns=columns)]
-    return Section(f"Branch {name}", parts)
+    return Section(f"Branch {name}", [f"It is {branch_places(period.case, pd.Series([name]))[0]}.", *parts])
 
 
 def _filtered(period: Period, name: str) -> pd.DataFrame:

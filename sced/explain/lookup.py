@@ -11,6 +11,7 @@ from sced.explain.interval import Interval
 from sced.explain.period import Period
 from sced.explain.points import explain_point
 from sced.explain.reserves import explain_service
+from sced.explain.stations import explain_station, station_buses
 
 
 def explain(result: Outcome, name: str) -> Explanation:
@@ -30,10 +31,10 @@ def checked_name(case: Case, name: object, with_bids: bool = False) -> str:
     bids = {*case.energy_bids.bid.tolist(), *case.ptp_bids.bid.tolist()}
     known, text = {known for column in columns for known in column.tolist()} - {""}, str(name)
     known |= bids if with_bids else set()
-    if text in known:
+    if text in known or len(station_buses(case, text)):
         return text
-    kinds = f"Settlement Point, resource, {'bid, ' * with_bids}constraint, branch, contingency or service"
-    cause = f"{case.name} has no {kinds} of this name{suggest(text, sorted(known))}"
+    kinds = f"Settlement Point, station, resource, {'bid, ' * with_bids}constraint, branch, contingency or service"
+    cause = f"{case.name} has no {kinds} of this name{suggest(text, sorted({*known, *case.buses.station}))}"
     raise InputError(
         Fault("bids clear in the day-ahead market: use dam explain" if text in bids else cause, value=text)
     )
@@ -50,4 +51,6 @@ def shared_sections(period: Period, name: str) -> list[Section]:
         sections.append(explain_contingency(period, name))
     if name in {*case.as_demand.service, *case.as_plan.service}:
         sections.append(explain_service(period, name))
+    if not sections and len(station_buses(case, name)):
+        return explain_station(period, name)
     return sections

@@ -7,6 +7,7 @@ import pandas as pd
 
 from networks.arrays import Floats
 from sced.amounts import dollars
+from sced.clearing.results.stations import limited_line
 from sced.explain.explanation import Part, Section, joined, largest, megawatts
 from sced.explain.period import Period, label
 from sced.explain.positions import DOWN, JOINT_LIMITS, SAME_MW, SAME_PRICE, UP, Position
@@ -84,6 +85,8 @@ def _components(period: Period, point: int, weights: Floats) -> list[Part]:
         "$/MWh": -factors * period.shadow_prices,
         "": [", ".join(note for note, holds in notes.items() if holds[row]) for row in range(len(factors))],
     })  # fmt: skip
+    if (period.case.buses[["station", "name"]] != "").any(axis=None):
+        lines["Where"] = list(map(limited_line, period.binding.itertuples()))
     lines = lines.sort_values("$/MWh", key=lambda values: -values.abs().round(6), kind="stable")
     ends = pd.DataFrame(
         {"Constraint": ["System Lambda", "LMP"], "$/MWh": [period.prices.energy[point], period.prices.lmp[point]]}

@@ -21,6 +21,7 @@ from sced.report.style import (
     loading,
     money,
     names_axis,
+    placed,
     rows_height,
     short,
 )
@@ -66,12 +67,14 @@ def constraints_against_caps(result: Outcome) -> Chart | None:
         traces.append(_cap_marks(caps, least))
     note += " Each is shown at its dearest." if len(active) > len(distinct) else ""
     note += f" The {len(rows)} dearest of {len(distinct):,}." if len(distinct) > len(rows) else ""
-    names = [label(short(row.name, 32)) for row in rows]
+    names = [placed(row.name, row.place) for row in rows]
     axes = {
         "xaxis": axis("$/MW, log scale", type="log", range=reach, dtick=1, tickformat="~s"),
         "yaxis": names_axis(names),
     }
-    return chart(title, note, traces, barmode="overlay", showlegend=True, height=rows_height(len(rows) + 2), **axes)
+    return chart(
+        title, note, traces, barmode="overlay", showlegend=True, height=rows_height(3 * len(rows) // 2 + 2), **axes
+    )
 
 
 def _congestion_parts(period: Outcome, points: pd.DataFrame) -> list[tuple[str, Floats]]:
@@ -96,13 +99,14 @@ def _congestion_parts(period: Outcome, points: pd.DataFrame) -> list[tuple[str, 
 
 def _shadow_price_bars(rows: list[Any], least: float, violated: bool) -> Trace:
     own = {place: row for place, row in enumerate(rows) if (row.violation_mw > 0) == violated}
+    hovers = [f"{loading(row.name, row.flow_mw, row.limit_mw, row.place)}, {row.direction}" for row in own.values()]
     return {
         "type": "bar", "orientation": "h", "name": "Violated" if violated else "Binding", "hoverinfo": "text",
         "x": [max(row.shadow_price, least) for row in own.values()], "y": list(own),
         "width": min(0.14 * len(rows), 0.8), "marker": {"color": VERMILION if violated else BLUE},
         "text": [money(row.shadow_price) for row in own.values()],
         "insidetextanchor": "start", "textangle": 0, "constraintext": "none",
-        "hovertext": [f"{loading(row.name, row.flow_mw, row.limit_mw)}, {row.direction}" for row in own.values()],
+        "hovertext": hovers,
     }  # fmt: skip
 
 

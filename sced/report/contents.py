@@ -6,6 +6,7 @@ import pandas as pd
 from sced.amounts import dollars
 from sced.clearing.results.files import CONSTRAINT
 from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.stations import limited_line
 from sced.report.figures import charts_of
 from sced.report.page import MOST_ROWS, Page, Table, heading
 from sced.report.periods import active_constraints
@@ -18,7 +19,7 @@ _TITLES = {
     "shadow_prices": "Constraints", "prices": "Prices", "dispatch": "Dispatch", "flows": "Base-case flows",
     "as_prices": "Ancillary Service prices", "as_awards": "Ancillary Service awards", "make_whole": "Make-whole",
     "settlement_prices": "Main Settlement Point Prices", "day_ahead_prices": "Main day-ahead prices",
-    "mean_prices": "Mean prices", "mean_dispatch": "Mean dispatch",
+    "mean_prices": "Mean prices", "mean_dispatch": "Mean dispatch", "parties": "Dollars by party",
 }  # fmt: skip
 _MOST_UNFOLDED = 40
 _NAMES = ("settlement_point", "resource", "branch", "bid", "type", "service")
@@ -99,15 +100,24 @@ def without_infinite_caps(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _table(name: str, rows: pd.DataFrame) -> Table:
     title, rows = _TITLES.get(name, heading(name)), without_infinite_caps(rows)
+    if "from_station" in rows:
+        rows = _with_place(rows)
     if len(rows) > MOST_ROWS and (summary := _over_periods(rows)) is not None:
         title, rows = f"{title}, over all periods", summary
     return Table(title, rows, folded=name not in ("shadow_prices", "awards") or len(rows) > _MOST_UNFOLDED)
 
 
+def _with_place(rows: pd.DataFrame) -> pd.DataFrame:
+    """Constraints with their stations and kV in one column, beside their names."""
+    shown = rows.drop(columns=["from_station", "to_station", "from_kv", "to_kv"])
+    shown.insert(shown.columns.get_loc("contingency") + 1, "where", list(map(limited_line, rows.itertuples())))
+    return shown
+
+
 def _over_periods(rows: pd.DataFrame) -> pd.DataFrame | None:
     """A table too long to show, as the mean, least and greatest value of each thing that it names."""
     value = next((name for name in ("shadow_price", "mw", "flow_mw", "lmp", "price", "mcpc") if name in rows), None)
-    keys = [name for name in (*CONSTRAINT, *_NAMES) if name in rows]
+    keys = [name for name in (*CONSTRAINT, "where", *_NAMES) if name in rows]
     if not (value and keys and {"hour", "interval", "time"} & set(rows)):
         return None
     figures = {"periods": "size", f"mean_{value}": "mean", f"least_{value}": "min", f"greatest_{value}": "max"}

@@ -2,15 +2,12 @@
 
 from pathlib import Path
 
-from cases import Case, Fault, InputError
+from cases import Fault, InputError
 from cases.files.atomic import check_destination
 from sced.clearing.results.outcome import Outcome
 from sced.extras import require
 from sced.report.contents import page_of
-from sced.report.folders import read_simulation
 from sced.report.page import write_page
-
-__all__ = ["check_report", "write_folder_report", "write_page", "write_report"]
 
 
 def check_report(path: str | Path) -> None:
@@ -26,8 +23,3 @@ def write_report(result: Outcome, path: str | Path) -> None:
     """The report of a SCED run, a DAM or a CRR auction."""
     check_report(path)
     write_page(path, **page_of(result)._asdict())
-
-
-def write_folder_report(folder: str | Path, case: Case, path: str | Path) -> None:
-    """The report of a simulation, from its result files."""
-    write_report(read_simulation(Path(folder), case), path)

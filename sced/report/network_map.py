@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case
+from cases.edits import Edit
 from networks.arrays import Floats
 from sced.clearing.results.outcome import Outcome
 from sced.report.charts import label
@@ -26,7 +27,9 @@ _COLOUR_BAR = {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.88, "thick
 
 def network_map(title: str, periods: Mapping[str, Outcome], shown: str = "") -> Chart:
     """With several periods, by name, a slider moves from the one `shown` to the others."""
-    drawing = _Drawing(periods[shown].case, np.concatenate([_buses(one).lmp for one in periods.values()]))
+    drawing = _Drawing(
+        periods[shown].case, _colour_steps(np.concatenate([_buses(one).lmp for one in periods.values()]))
+    )
     fixed = drawing.background()
     note = "LMPs in $/MWh, coloured by rank."
     note += " Arrows are base-case flows in MW." if drawing.has_arrows(periods[shown]) else ""
@@ -35,6 +38,18 @@ def network_map(title: str, periods: Mapping[str, Outcome], shown: str = "") -> 
         moving = list(range(len(fixed), len(figure["data"])))
         figure["frames"] = [{"name": name, "traces": moving, "data": drawing.frame(periods[name])} for name in periods]
         figure["layout"] |= {"sliders": [_slider(list(periods), shown)], "meta": {"phone": {"height": 510}}}
+    return figure
+
+
+def change_map(changes: Outcome) -> Chart:
+    """For a result whose `lmp` is the change in each price: pale for none, red for a rise and blue for a fall."""
+    sizes = abs(_buses(changes).lmp.dropna().to_numpy()).round(2)
+    rises = np.unique(np.quantile(sizes[sizes > 0], (0.75, 0.95, 1), method="higher")) if sizes.any() else np.ones(1)
+    drawing = _Drawing(changes.case, np.r_[-rises[::-1], 0, rises])
+    traces = [*drawing.background(), *drawing.traces(changes), drawing.edited()]
+    note = "In $/MWh. The marked constraints are those after the change."
+    figure = chart("Change in LMPs on the network", note, traces, **drawing.layout())
+    figure["layout"]["meta"] |= {"name": "map"}
     return figure
 
 
@@ -47,10 +62,10 @@ def _colour_steps(lmp: Floats) -> Floats:
 class _Drawing:
     """What every period's map shares. A small network gets names, prices and flows written on it."""
 
-    def __init__(self, case: Case, lmp: Floats) -> None:
+    def __init__(self, case: Case, steps: Floats) -> None:
         self.case, self.small = case, len(case.buses) <= FEW
         self.points, ends, self.border = positions(case)
-        self.ends, self.steps = self.points[ends], _colour_steps(lmp)
+        self.ends, self.steps = self.points[ends], steps
         self.shades = np.linspace(0, 1, len(self.steps)) if len(self.steps) > 1 else np.array([0.5])
         self.bus_sides, self.flow_sides = label_sides(self.points, self.ends) if self.small else ([], [])
 
@@ -75,6 +90,25 @@ class _Drawing:
         marks = [self._marks(name, rows) for name, rows in groups.items()]
         arrows = [self._arrows(period.flows)] if self.has_arrows(period) else []
         return [*lines, *arrows, self._bus_trace(_buses(period)), *marks]
+
+    def edited(self) -> Trace:
+        """A star on each bus, branch and resource that an edit named."""
+        buses, branches, resources = self.case.buses, self.case.branches, self.case.resources
+        at_bus = dict(zip(buses.bus, self.points, strict=True))
+        places = {("buses", bus): point for bus, point in at_bus.items()}
+        places |= {("branches", name): ends.mean(axis=0) for name, ends in zip(branches.branch, self.ends, strict=True)}
+        places |= {
+            ("resources", name): at_bus[bus] for name, bus in zip(resources.resource, resources.bus, strict=True)
+        }
+        edits = [edit for edit in map(Edit.parse, self.case._edits) if (edit.table, edit.name) in places]
+        points = np.array([places[edit.table, edit.name] for edit in edits]).reshape(-1, 2)
+        marker = {"symbol": "star", "size": 15, "color": "#009E73", "line": _RIM}
+        return _markers(points) | {
+            "name": "Changed",
+            "showlegend": True,
+            "marker": marker,
+            "hovertext": list(map(label, edits)),
+        }
 
     def frame(self, period: Outcome) -> list[Trace]:
         """A period's traces, without what is the same in every period."""
@@ -145,7 +179,9 @@ class _Drawing:
     def _marks(self, name: str, rows: pd.DataFrame) -> Trace:
         hovers: dict[int, list[str]] = {}
         for row in rows.itertuples():
-            text = f"{loading(row.name, row.flow_mw, row.limit_mw)}, shadow price {money(row.shadow_price)}/MW"
+            text = (
+                f"{loading(row.name, row.flow_mw, row.limit_mw, row.place)}, shadow price {money(row.shadow_price)}/MW"
+            )
             hovers.setdefault(row.number, []).append(text)
         ends, (colour, symbol) = self.ends[list(hovers)], _MARKS[name]
         return _markers(0.72 * ends[:, 0] + 0.28 * ends[:, 1]) | {

@@ -10,7 +10,7 @@ from sced.report.periods import active_constraints
 
 _MOST_ROWS = 8
 _CONSTRAINT_COLUMNS = [
-    "hour", "constraint", "contingency", "flow_mw", "limit_mw", "violation_mw", "shadow_price", "cap",
+    "hour", "constraint", "contingency", "place", "flow_mw", "limit_mw", "violation_mw", "shadow_price", "cap",
 ]  # fmt: skip
 
 

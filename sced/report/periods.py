@@ -5,6 +5,7 @@ import pandas as pd
 
 from cases.schema import BASE_CASE
 from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.stations import place
 
 
 def in_hour(result: Outcome, hour: int) -> Outcome:
@@ -13,14 +14,16 @@ def in_hour(result: Outcome, hour: int) -> Outcome:
 
 
 def active_constraints(result: Outcome) -> pd.DataFrame:
-    """Those that bind or are violated, the dearest first, with a `name` that says under which contingency."""
+    """Those that bind or are violated, the dearest first, with a `place` and a `name` that has the contingency."""
     rows = result.shadow_prices
     prices = rows.shadow_price.to_numpy()
     active = np.flatnonzero((prices > 0) | (rows.violation_mw.to_numpy() > 0))
     rows = rows.take(active[np.argsort(-prices[active], kind="stable")])
     pairs = zip(rows.constraint.tolist(), rows.contingency.tolist(), strict=True)
     names = [name if outage == BASE_CASE else f"{name} after {outage}" for name, outage in pairs]
-    return rows.assign(name=pd.array(names, dtype="str"))
+    return rows.assign(
+        name=pd.array(names, dtype="str"), place=pd.array(list(map(place, rows.itertuples())), dtype="str")
+    )
 
 
 def main_points(prices: pd.DataFrame, most: int) -> pd.DataFrame:

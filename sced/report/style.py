@@ -48,7 +48,8 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 def names_axis(names: list[str]) -> dict[str, Any]:
     """Rows 0, 1, ... from the top, by name. Plotly's own categories would merge equal names and parse numeric ones."""
-    names = [name.replace(" after ", "<br>after ") for name in names] if len(names) <= 4 else names
+    if len(names) <= 4:
+        names = [name if "<br>" in name else name.replace(" after ", "<br>after ") for name in names]
     ticks = {"tickvals": list(range(len(names))), "ticktext": names, "ticks": "outside", "tickcolor": "white"}
     return ticks | {"range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False}
 
@@ -61,13 +62,22 @@ def short(name: str, most: int = 24) -> str:
     return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
+def placed(name: str, place: str) -> str:
+    """A constraint's name on an axis, with its stations and kV beneath."""
+    stations = place.partition("after the loss of")[0].rstrip(", ")
+    return label(short(name, 32)) + (
+        f'<br><span style="font-size:10px">{label(short(stations, 44))}</span>' if stations else ""
+    )
+
+
 def money(amount: float, decimals: int = 2) -> str:
     """Dollars in a chart."""
     return label(dollars(amount, decimals))
 
 
-def loading(name: str, flow_mw: float, limit_mw: float) -> str:
-    return f"<b>{label(name)}</b><br>{flow_mw:,.1f}{'' if pd.isna(limit_mw) else f' of {limit_mw:,.1f}'} MW"
+def loading(name: str, flow_mw: float, limit_mw: float, place: str = "") -> str:
+    where = f"{label(place)}<br>" if place else ""
+    return f"<b>{label(name)}</b><br>{where}{flow_mw:,.1f}{'' if pd.isna(limit_mw) else f' of {limit_mw:,.1f}'} MW"
 
 
 def resource_groups(resources: pd.DataFrame) -> tuple[dict[str, str], dict[str, str]]:

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from sced.clearing.results.files import CONSTRAINT, read_chunks
+from sced.clearing.results.stations import STATION_COLUMNS
 
 _POINT = ["settlement_point", "type"]
 
@@ -21,7 +22,7 @@ def price_digest(file: Path, price: str) -> pd.DataFrame:
 
 def constraint_digest(folder: Path) -> pd.DataFrame:
     """In how many intervals each constraint was priced and violated, and its highest price; the worst first."""
-    how = {"priced": "sum", "violated": "sum", "shadow_price": "max"}
+    how = {"priced": "sum", "violated": "sum", "shadow_price": "max"} | dict.fromkeys(STATION_COLUMNS, "first")
     parts = [
         rows.assign(priced=rows.shadow_price > 0, violated=rows.violation_mw > 0).groupby(CONSTRAINT).agg(how)
         for rows in read_chunks(folder / "shadow_prices.csv")

@@ -19,6 +19,7 @@ from cases import Case, Fault, InputError
 from cases.errors import name_some
 from cases.files.atomic import Content, as_bytes, move_in, require_folder
 from cases.files.delimited import csv_bytes
+from cases.origin import tables_digest
 from sced.versions import source_digest
 
 UNFINISHED = "unfinished"
@@ -28,11 +29,8 @@ _BLOCK_BYTES = 1 << 20
 
 def fingerprint(case: Case, **options: object) -> str:
     """A digest of all that a run's answer depends on."""
-    facts = [source_digest(), case.name, case.hours, case.date, dict(case.rules), options]
-    digest = hashlib.sha256(json.dumps(facts, default=repr, sort_keys=True).encode())
-    for name, table in case.tables.items():
-        digest.update(name.encode() + pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
-    return digest.hexdigest()
+    facts = [source_digest(), tables_digest(case), case.name, dict(case.rules), options]
+    return hashlib.sha256(json.dumps(facts, default=repr, sort_keys=True).encode()).hexdigest()
 
 
 class Journal:

@@ -97,7 +97,7 @@ class Run:
         self, out: File | None, restart: bool, tables: tuple[str, ...] = (), **options: object
     ) -> Iterator[Simulation]:
         """Open the journal. The answer depends on `options`, and the run writes `tables` besides the usual ones."""
-        result = Simulation(Path(out) if out else Path(tempfile.mkdtemp(prefix="mini-ercot-")))
+        result = Simulation(Path(out) if out else Path(tempfile.mkdtemp(prefix="mini-ercot-")), self.case)
         if not out:
             weakref.finalize(result, shutil.rmtree, result.folder, ignore_errors=True)
         check_room(result.folder, ["summary.json", *(f"{name}.csv" for name in (*_USUAL_TABLES, *tables))])

@@ -5,14 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from cases import Case, Fault, InputError
+from cases.origin import reopened
 from sced.clearing.results.files import read_summary, read_table
 
 
 class Simulation:
     """Each CSV file in `folder` is an attribute, such as `result.settlement_prices`, read when you ask for it."""
 
-    def __init__(self, folder: str | Path) -> None:
-        self.folder = Path(folder)
+    def __init__(self, folder: str | Path, case: Case | None = None) -> None:
+        self.folder, self._case = Path(folder), case
 
     def __getattr__(self, table: str) -> pd.DataFrame:
         if table == "folder" or not (path := self.folder / f"{table}.csv").is_file():
@@ -45,3 +47,13 @@ class Simulation:
     def system_lambda(self) -> pd.Series:
         """$/MWh, by interval."""
         return self.system.set_index("interval").system_lambda
+
+    def write_report(self, path: str | Path) -> None:
+        """Write the charts and tables as one HTML file that opens offline. It needs the `report` extra."""
+        from sced.report.folders import read_simulation
+        from sced.report.html import write_report
+
+        summary = self.summary
+        if not self._case and not summary.get("source"):
+            raise InputError(Fault("it does not say where its case is; use Simulation(folder, case)", str(self.folder)))
+        write_report(read_simulation(self.folder, self._case or reopened(summary["source"], summary)), path)

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pandas.util import hash_pandas_object
-
 from cases import Case, Fault, InputError
+from cases.origin import tables_digest
 from sced.versions import source_digest
 
 JOURNAL = ".mini-ercot-sweep.jsonl"
@@ -48,11 +47,7 @@ class Journal:
 
 def case_digest(case: Case) -> str:
     """Of the case as it was read, so it covers every file that went into it. The rules are not part of it."""
-    digest = hashlib.sha256(repr((case.hours, case.date, case.warnings)).encode())
-    for name, table in case.tables.items():
-        digest.update(repr((name, list(table.columns))).encode())
-        digest.update(hash_pandas_object(table, index=False).to_numpy().tobytes())
-    return digest.hexdigest()
+    return hashlib.sha256(repr((tables_digest(case), case.warnings)).encode()).hexdigest()
 
 
 def run_key(digest: str, rules: Mapping[str, Any], options: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from cases.schema.frames import as_text
 from sced.caps.resolving.effects import Effects
+from sced.clearing.results.stations import STATION_COLUMNS
 from sced.report.charts import label, line_style, new_figure
 from sced.report.page import Page, Table
 from sced.sweeps.charts import LEGEND_BELOW, MOST_LINES
@@ -68,9 +69,10 @@ def resolution_of(
     answers = [{"error": answer.message} if isinstance(answer, Failure) else answer.row for answer in effects]
     records = [row | answer for row, answer in zip(rows, answers, strict=True)]
     table = pd.DataFrame([*records, *({"case": name, "error": why.message} for name, why in failed.items())])
-    others = table.columns.difference([*_KEY, *_ANSWER, "error"], sort=False)
-    table = table.reindex(columns=[*_KEY, *_ANSWER, *others, "error"])
+    others = table.columns.difference([*_KEY, *_ANSWER, "error", *STATION_COLUMNS], sort=False)
+    table = table.reindex(columns=[*_KEY, *_ANSWER, *others, "error", *STATION_COLUMNS])
     texts = ["case", "constraint", "direction", "contingency", "element", "class", "error"]
+    texts += ["from_station", "to_station", "outage"]
     table = table.assign(**{name: as_text(table[name]) for name in texts})
     solved = [(row, answer) for row, answer in zip(rows, effects, strict=True) if isinstance(answer, Effects)]
     counts = {"violated": len(rows), "resolvable": table.least_cap.count(), "failed": (table.error != "").sum()}

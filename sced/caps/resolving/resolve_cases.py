@@ -18,6 +18,7 @@ from cases.schema import BASE_CASE
 from sced.caps.resolving.effects import effects_of
 from sced.caps.resolving.resolution import Resolution, resolution_of
 from sced.caps.resolving.search import Constraint
+from sced.clearing.results.stations import STATION_COLUMNS
 from sced.running import run
 from sced.sweeps.measures import CONSTRAINT_KEY
 from sced.sweeps.sources import Source, Sources
@@ -113,7 +114,9 @@ def _violated(hour: int | None, case: Case) -> _Found:
     left_out = [f"not studied, as the operator excludes them: {name_some(rows.constraint[excluded].unique())}"]
     rows = _classified(case, rows[~excluded].drop_duplicates(CONSTRAINT_KEY))
     shown = ["constraint", "contingency", "element", "direction", "listed", "kv", "class", "cap", "violation_mw"]
-    return _Found(rows[shown].to_dict("records"), (*result.warnings, *(left_out if excluded.any() else ())))
+    return _Found(
+        rows[[*shown, *STATION_COLUMNS]].to_dict("records"), (*result.warnings, *(left_out if excluded.any() else ()))
+    )
 
 
 def _classified(case: Case, rows: pd.DataFrame) -> pd.DataFrame:

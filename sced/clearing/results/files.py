@@ -1,6 +1,7 @@
 """The files of a result folder: its summary, and its tables whole or a stretch at a time."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -9,9 +10,12 @@ from typing import Any
 import pandas as pd
 
 from cases import Fault, InputError
+from cases.files.atomic import write_file, write_folder
 from cases.files.delimited import unguarded
 from cases.files.limits import read_bytes
 from cases.files.staging import recover
+from cases.files.workbook import EXCEL_ROWS, workbook_bytes
+from cases.rules import flatten
 from sced.versions import version
 
 CONSTRAINT = ["constraint", "contingency", "direction"]  # the columns that tell one constraint from another
@@ -29,6 +33,31 @@ def summary_json(summary: Mapping[str, Any]) -> str:
     """The text of summary.json, with the versions that made the result."""
     versions = {"mini-ercot": version()} | {name: metadata.version(name) for name in ("pyomo", "highspy")}
     return json.dumps({**summary, "rules_edition": RULES_EDITION, "versions": versions}, indent=2) + "\n"
+
+
+def is_workbook_name(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx" and not path.is_dir()
+
+
+def write_tables(path: Path, files: Mapping[str, Any], summary: Mapping[str, Any]) -> None:
+    """A folder of these files and summary.json, or a workbook. There a table too long for a sheet takes several."""
+    if not is_workbook_name(path):
+        write_folder(path, {**files, "summary.json": summary_json(summary)})
+        return
+    facts = flatten(json.loads(summary_json(summary)))
+    values = [json.dumps(value) if isinstance(value, list | tuple) else value for value in facts.values()]
+    sheets = {"summary": pd.DataFrame({"key": list(facts), "value": pd.Series(values, dtype=object)})}
+    for file, rows in files.items():
+        for part, start in enumerate(range(0, max(len(rows), 1), EXCEL_ROWS - 1), 1):
+            name = file.removesuffix(".csv") + (f" {part}" if start else "")
+            sheets[name] = rows[start : start + EXCEL_ROWS - 1]
+    write_file(path, workbook_bytes(sheets))
+
+
+def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
+    """Every table of a result folder, by name. Files in ERCOT's layouts, and a user's own, have other names."""
+    files = (file for file in sorted(folder.glob("*.csv")) if re.fullmatch("[a-z0-9_]+", file.stem))
+    return {file.stem: _numbers_if_empty(read_table(file)) for file in files}
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -66,6 +95,10 @@ def read_stretches(path: Path, column: str, ends: Iterable[int]) -> Iterator[pd.
             held = pd.concat([held, more], ignore_index=True)
         yield held[held[column] <= end]
         held = held[held[column] > end]
+
+
+def _numbers_if_empty(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows if len(rows) else rows.astype({name: float for name in rows if name not in _TEXT})
 
 
 def _unguarded(cells: pd.Series) -> pd.Series:

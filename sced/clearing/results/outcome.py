@@ -8,10 +8,9 @@ from typing import Any
 import pandas as pd
 
 from cases import Case
-from cases.case import origin
-from cases.files.atomic import write_folder
+from cases.origin import origin, tables_digest
 from cases.schema.frames import own_copy
-from sced.clearing.results.files import summary_json
+from sced.clearing.results.files import summary_json, write_tables
 
 
 class Outcome:
@@ -73,13 +72,23 @@ class Outcome:
         return tuple(self._summary["warnings"])
 
     def write(self, folder: str | Path) -> None:
-        """Write summary.json, and each table as CSV. An earlier result is replaced whole."""
+        """Write summary.json and each table as CSV, or an .xlsx workbook. An earlier result is replaced whole."""
         write_result(self, folder, {})
 
 
 def write_result(result: Outcome, folder: str | Path, more: Mapping[str, pd.DataFrame]) -> None:
-    files: dict[str, pd.DataFrame | str] = {f"{name}.csv": table for name, table in result.tables.items()}
-    write_folder(folder, files | dict(more) | {"summary.json": summary_json(result.summary)})
+    tables = {f"{name}.csv": table for name, table in result.tables.items()}
+    write_tables(Path(folder), tables | dict(more), _written_summary(result))
+
+
+def result_files(result: Outcome) -> dict[str, pd.DataFrame | str]:
+    """What `write` puts in a folder, by name."""
+    tables = {f"{name}.csv": table for name, table in result.tables.items()}
+    return {**tables, "summary.json": summary_json(_written_summary(result))}
+
+
+def _written_summary(result: Outcome) -> dict[str, Any]:
+    return result.summary | {"case_digest": tables_digest(result.case)}
 
 
 def summarise(case: Case, market: str, objective: float, warnings: list[str], **more: Any) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cases import Case
 from cases.errors import name_some
+from cases.schema import BASE_CASE
 
 STATION_COLUMNS = ["from_station", "to_station", "from_kv", "to_kv", "outage"]
 _MOST_ELEMENTS = 3
@@ -41,8 +42,21 @@ def located(case: Case, rows: pd.DataFrame) -> pd.DataFrame:
 
 def place(row: Any) -> str:
     """Such a row in words: "ODESSA to MIDLAND 138 kV, after the loss of ODESSA-PECOS 345 kV". It may be blank."""
-    line = _line(" to ", row.from_station, row.to_station, row.from_kv, row.to_kv) if row.from_station else ""
-    return ", ".join(filter(None, [line, row.outage and f"after {row.outage}"]))
+    outage = getattr(row, "outage", "")  # a result of version 0.1 has none of these columns
+    return ", ".join(filter(None, [limited_line(row), outage and f"after {outage}"]))
+
+
+def limited_line(row: Any) -> str:
+    """The first half of `place`."""
+    if not getattr(row, "from_station", ""):
+        return ""
+    return _line(" to ", row.from_station, row.to_station, row.from_kv, row.to_kv)
+
+
+def named_place(row: Any) -> str:
+    """`place`, after the names that it explains."""
+    under = "" if row.contingency == BASE_CASE else f" under {row.contingency}"
+    return f"{row.constraint}{under}: {place(row)}" if place(row) else ""
 
 
 def stations_of(buses: pd.DataFrame) -> np.ndarray:

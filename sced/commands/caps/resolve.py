@@ -6,6 +6,7 @@ import typer
 
 from sced.amounts import dollars
 from sced.commands import options, studies, terminal
+from sced.commands.summary import show_places
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,6 +58,7 @@ def _show(result: "Resolution") -> None:
     headers |= {"constraint": "Constraint", "cap": "Cap", "violation_mw": "Violation\nMW", "least": " Least cap"}
     headers |= {"unrelievable_mw": "Unrelievable\nMW", "contingency": "Contingency", "class": "Class"}
     studies.show_rows("Each alone, with the caps of all others as they are", answers, headers, spare=2)
+    show_places(answers, studies.MOST_ROWS)
     for row in solved.dropna(subset="least_cap_by_imbalance").head(_MOST_DETAILED).itertuples():
         cap = dollars(row.least_cap_by_imbalance)
         terminal.say(f"From a cap of {cap}, SCED would give up power balance to clear {row.constraint} in {row.case}.")

@@ -1,0 +1,1 @@
+"""What moved between two results: `what-if`, and the report of `compare`."""
