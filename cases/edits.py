@@ -16,7 +16,14 @@ from cases.schema.frames import conform, empty
 EVERY_ROW = "*"
 _WRITTEN = re.compile(r"\s*(?P<table>\w+)\.(?P<name>.+?)\.(?P<column>\w+)\s*(?P<operator>[*+]?)=(?P<value>.*)")
 # The tables whose rows stand in for a cell of these, in the hours or intervals that they name.
-_TIME_SERIES = {"buses": ("loads", "interval_loads"), "resources": ("availability", "interval_availability")}
+_TIME_SERIES = {
+    "buses": ("loads", "interval_loads"),
+    "resources": ("availability", "interval_availability"),
+    "branches": ("hourly_branches", "interval_branches"),
+    "constraints": ("hourly_constraints", "interval_constraints"),
+    "dc_lines": ("hourly_dc_lines",),
+}
+_OUT = {"branches": ("in_service", "false"), "dc_lines": ("in_service", "false"), "resources": ("status", "out")}
 
 Frames = Mapping[str, pd.DataFrame]
 
@@ -47,21 +54,20 @@ class Edit:
 
 
 def outage_edits(tables: Frames, name: str) -> list[Edit]:
-    """The edits that take a branch or a resource out in every hour."""
-    branches, resources = _names(tables, "branches"), _names(tables, "resources")
-    if name in branches and name in resources:
-        ways = f"--edit branches.{name}.in_service=false or --edit resources.{name}.status=out"
-        raise InputError(Fault(f"a branch and a resource have this name; use {ways}", "--trip", value=name))
-    if name in branches:
-        return [Edit("branches", name, "in_service", "false")]
-    if name not in resources:
-        hint = suggest(name, [*branches, *resources])
+    """The edits that take a branch, a DC line or a resource out in every hour."""
+    names = {table: _names(tables, table) for table in _OUT}
+    ways = [Edit(table, name, *_OUT[table]) for table in _OUT if name in names[table]]
+    if not ways:
+        hint = suggest(name, set().union(*names.values()))
         raise InputError(Fault(f"no branch or resource has this name{hint}", "--trip", value=name))
-    edits = [Edit("resources", name, "status", "out")]
-    hourly = _table(tables, "availability")
-    if (hourly.status[hourly.resource == name] == "on").any():
-        edits.append(Edit("availability", name, "status", "out"))
-    return edits
+    if len(ways) > 1:
+        choice = " or ".join(f"--edit {edit}" for edit in ways)
+        raise InputError(Fault(f"several things have this name; use {choice}", "--trip", value=name))
+    for series in _TIME_SERIES[ways[0].table]:  # whose rows could bring it back for an hour
+        rows = _table(tables, series)
+        if "status" in rows and (rows.status[_chosen(rows, Edit(series, name, "status", ""))] != "").any():
+            ways.append(Edit(series, name, "status", "out"))
+    return ways
 
 
 def edited_tables(tables: Frames, edits: Iterable[Edit]) -> dict[str, pd.DataFrame]:

@@ -68,6 +68,14 @@ def test_its_sced_disclosure_gives_the_case_that_ercots_files_give(ercot, proces
 
 
 @needs_shared
+def test_a_run_without_its_batteries_says_so():
+    """gridstatus 0.34 hands over the generators alone."""
+    time = pd.read_csv(GENERATORS, nrows=1).iat[0, 0]
+    said = [" ".join(cases.load(files, time=time).warnings) for files in ([GENERATORS], [GENERATORS, BATTERIES])]
+    assert ["no batteries" in text for text in said] == [True, False]
+
+
+@needs_shared
 @pytest.mark.parametrize("process", [False, True])
 def test_its_dam_disclosure_gives_the_case_that_ercots_files_give(ercot, process):
     names = {"dam_gen_resource": "gen_resource", "dam_energy_only_offers": "energy_only_offers"}

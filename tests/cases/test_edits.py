@@ -100,3 +100,11 @@ def test_verify_and_sweep_see_the_edits(tmp_path):
     assert "Proven." in sced_command("verify", case, tmp_path / "out").stdout
     swept = sced_command("sweep", case, "--trip", "L2", "--vary", "load_scale=1", "--workers", 1)
     assert f"{60 * 20 + 90 * 50:,.2f}" in swept.stdout
+
+
+def test_a_trip_takes_out_a_dc_line_and_a_branch_that_an_hour_would_close():
+    case = two_buses(
+        dc_lines="dc_line,from_bus,to_bus,min_mw,max_mw | DC,W,E,0,20", hourly_branches="hour,branch,status | 1,L2,in"
+    )
+    flows = [sced.run(with_written_edits(case, [], trips), 1).dispatch.mw[0] for trips in ([], ["DC"], ["DC", "L2"])]
+    assert flows == pytest.approx([140, 120, 60])

@@ -14,7 +14,7 @@ from cases import InputError
 from sced.clearing.results.outcome import Outcome
 from sced.report.figures import charts_of, figures
 from sced.report.folders import read_simulation
-from sced.report.html import check_report, write_folder_report, write_page, write_report
+from sced.report.html import check_report, write_page, write_report
 from sced.report.positions import positions
 from sced.report.timelines import Timeline, day_ahead_against_real_time
 from sced.sequence.simulate_intervals import simulate
@@ -146,7 +146,7 @@ def test_a_simulation_is_reported_from_its_files_with_names_as_they_were(tmp_pat
     assert traces(result, "prices")["=WEST"]["y"].tolist() == [10] * 6
     assert [traces(result, "generation")[name]["y"].tolist() for name in ("CHEAP", "DEAR")] == [[100] * 6, [50] * 6]
     assert figures(result)["congestion"].data[0].customdata.tolist() == [[20] * 6]
-    write_folder_report(tmp_path / "out", case, tmp_path / "out.html")
+    sced.Simulation(tmp_path / "out", case).write_report(tmp_path / "out.html")
     assert "<dd>$10.00 to $30.00</dd>" in (tmp_path / "out.html").read_text(encoding="utf-8")
 
 

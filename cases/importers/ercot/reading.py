@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from cases.case import Case, warned
+from cases.clock import check_date
 from cases.errors import Fault, InputError, name_some
 from cases.importers.ercot import dam_day, layouts, times
 from cases.importers.ercot.finding import Found, find
+from cases.importers.ercot.resources import warn_of_no_batteries
 from cases.importers.ercot.runs import STAMP, UNNAMED, Runs
 from cases.importers.source import Source
-from cases.rules import Rules
+from cases.rules import Rules, default_rules
 
 _ONE_NODE = (
     "ERCOT's network is not public, so this case is one node: it has no congestion, and its prices are not ERCOT's. "
@@ -44,6 +46,8 @@ def read(given: Any, day: datetime.date | None, time: object, preset: Rules, own
         tables, settings = {name: rows for name, rows in tables.items() if len(rows)}, settings | dict(own)
         description = f"The DAM for {day}, from ERCOT's 60-day disclosure"
         case = Source(path, warnings=[_ONE_NODE]).case(tables, date=day, settings=settings, description=description)
+        if day >= check_date(default_rules()["reports.rtc_start"]):
+            warn_of_no_batteries(found, case.resources)
     found.warn_of_unused(file for file in found.files if file.file not in found.used)
     return warned(case, *found.warnings)
 

@@ -25,6 +25,14 @@ def kinds(rows: pd.DataFrame) -> pd.Series:
     return kind
 
 
+def warn_of_no_batteries(found: Found, resources: pd.DataFrame) -> None:
+    """Since RTC+B they have files of their own, and a case without them looks whole."""
+    if len(resources) and not (resources.kind == "storage").any():
+        found.warnings.append(
+            "there are no batteries: since RTC+B they are in ERCOT's ESR file, which gridstatus 0.34 leaves out"
+        )
+
+
 def curve_points(found: Found, rows: pd.DataFrame, curve: str, sign: int = 1) -> pd.DataFrame:
     """Each row's points, never falling, or with a `sign` of -1, never rising. A 60-day file is too large to mend."""
     refuse_rows(rows, half_points(rows, curve), curve, "a point has its MW or its price, but not both")

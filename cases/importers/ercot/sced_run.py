@@ -13,7 +13,7 @@ from cases.importers.ercot.demand_curves import system_limit_rules
 from cases.importers.ercot.finding import Found, refuse_rows
 from cases.importers.ercot.geography import Geography
 from cases.importers.ercot.given_network import with_constraints, with_published_congestion
-from cases.importers.ercot.resources import NODE, awards_mw, by_service, curve_points, kinds
+from cases.importers.ercot.resources import NODE, awards_mw, by_service, curve_points, kinds, warn_of_no_batteries
 from cases.importers.ercot.sced_reserves import sced_reserve_tables
 from cases.rules import Rules, default_rules, load_rules
 
@@ -38,6 +38,8 @@ def sced_tables(found: Found, run: pd.Timestamp, rules: Rules, geography: Geogra
     if curve != _CURVES["sced2"]:
         resources = resources.assign(owner=rows.DME, ruc=(rows[_STATUS] == "ONRUC") & (curve == _CURVES["submitted"]))
     is_rtc = _is_rtc(run, rules)
+    if is_rtc:
+        warn_of_no_batteries(found, resources)
     reserves, settings = _reserves(found, run, rows, resources, rules) if is_rtc else _held(rows, resources)
     tables = reserves | {
         "buses": pd.DataFrame({"bus": [NODE], "load_mw": [_load_mw(found, run, rows)]}),
