@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from cases.schema import TABLES, Column, Table
+from cases.schema.readers import COMMANDS, READERS, SAYS_SO_ITSELF
 
 MARK = "<!-- Below, made from the schema by: python -m cases.schema.manual docs/save-case.md -->"
 
@@ -16,9 +17,15 @@ def renewed(page: str) -> str:
 def _section(table: Table) -> str:
     notes = ["Required."] * table.required
     notes += [f"Key: {', '.join(f'`{name}`' for name in table.unique)}."] * bool(table.unique)
+    notes += [f"Read by {_commands(table.name)}."] * (table.name in READERS)
     head = [f"### {table.name}", "", " ".join([f"{table.meaning}.", *notes]), ""]
     head += ["| Column | Unit | Values | If blank | Meaning |", "|---|---|---|---|---|"]
     return "\n".join([*head, *map(_row, table.columns)])
+
+
+def _commands(name: str) -> str:
+    commands = (COMMANDS[market] for market, rules in READERS[name].items() if rules != SAYS_SO_ITSELF)
+    return ", ".join(f"`{command}`" for command in dict.fromkeys(commands))
 
 
 def _row(column: Column) -> str:

@@ -1,0 +1,82 @@
+"""Warnings of data in a case that a command does not use, so that nothing is dropped in silence."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from cases.case import Arrays, Case
+from cases.errors import name_some
+from cases.loading import bundled_cases
+from cases.schema import TABLES
+from cases.schema.readers import ALWAYS, READERS, SAYS_SO_ITSELF
+
+QUIET = {"warn_of_unused_data": False}  # for the runs inside a longer one, which gives the warnings itself
+
+_BLANKS = {f"{name}.{column.name}": column.fill for name, table in TABLES.items() for column in table.columns}
+_NEED_A_CHARGE = ("min_soc_mwh", "max_soc_mwh", "final_soc_mwh", "charge_efficiency", "discharge_efficiency")
+
+# A bundled case serves every command, so what it comes with is no news to its user.
+_BUNDLED_DATA = {
+    "loads", "availability", "as_offers", "as_demand", "energy_bids", "ptp_bids", "crr_bids",
+    *(name for name, readers in READERS.items() if set(readers) == {"zonal"}),
+    *(f"resources.{column}" for column in (
+        "ramp_up_mw_per_min", "ramp_down_mw_per_min", "min_energy_price", "no_load_cost", "startup_cost", "min_up_h",
+        "min_down_h", "initial_h", "must_run",
+    )),
+}  # fmt: skip
+_bundled_names = cache(bundled_cases)
+
+
+def unused_warnings(case: Case, *markets: str, by_hour: bool = True) -> list[str]:
+    """What none of these markets reads, in a command that runs them all. Without `by_hour` it clears no one hour."""
+    if not case.rules["warn_of_unused_data"]:
+        return []
+    tables, expected = Arrays(case), _BUNDLED_DATA if case.name in _bundled_names() else ()
+    unread = [name for name in READERS if not _is_read(case, name, markets) and _is_given(tables, name)]
+    hourly = [] if by_hour else [name for name in _hourly_tables(tables, markets) if name not in unread]
+    unread = [name for name in unread if "." not in name or name.partition(".")[0] not in unread]
+
+    warnings = []
+    if names := [_with_its_rule(name, markets) for name in unread if name not in expected]:
+        warnings.append(f"this market does not use: {', '.join(names)}")
+    if names := [name for name in hourly if name not in expected]:
+        advice = "" if "crr" in markets else "; choose one with --hour"
+        warnings.append(f"rows that name an hour are left out of {', '.join(names)}{advice}")
+    if _is_read(case, "resources.soc_mwh", markets) and (names := _without_a_charge(tables)):
+        warnings.append(f"stored energy is not tracked without soc_mwh, whatever its limits: {name_some(names)}")
+    return warnings
+
+
+def _is_read(case: Case, name: str, markets: tuple[str, ...]) -> bool:
+    needs = [READERS[name][market] for market in markets if market in READERS[name]]
+    return any(rules in (ALWAYS, SAYS_SO_ITSELF) or any(case.rules[rule] for rule in rules) for rules in needs)
+
+
+def _is_given(tables: Arrays, name: str) -> bool:
+    table, _, column = name.partition(".")
+    rows = getattr(tables, table)
+    return len(rows) > 0 and (not column or (column in rows and _differs(rows[column], _BLANKS[name]).any()))
+
+
+def _differs(cells: np.ndarray, blank: object) -> np.ndarray:
+    return ~np.isnan(cells) if blank != blank else cells != blank
+
+
+def _with_its_rule(name: str, markets: tuple[str, ...]) -> str:
+    rules = [rule for market in markets for rule in READERS[name].get(market, ())]
+    return f"{name} (unless {rules[0]} is true)" if rules else name
+
+
+def _hourly_tables(tables: Arrays, markets: tuple[str, ...]) -> Iterator[str]:
+    for name in TABLES:
+        rows = getattr(tables, name)
+        if len(rows) and all(READERS.get(name, {}).get(market) != SAYS_SO_ITSELF for market in markets):
+            if name == "outages" or ("hour" in rows and rows.hour.any()):
+                yield name
+
+
+def _without_a_charge(tables: Arrays) -> list[str]:
+    rows = tables.resources
+    has_limits = np.any([_differs(rows[column], _BLANKS[f"resources.{column}"]) for column in _NEED_A_CHARGE], axis=0)
+    return rows.resource[has_limits & np.isnan(rows.soc_mwh)].tolist()
