@@ -56,7 +56,9 @@ def _is_read(case: Case, name: str, markets: tuple[str, ...]) -> bool:
 def _is_given(tables: Arrays, name: str) -> bool:
     table, _, column = name.partition(".")
     rows = getattr(tables, table)
-    return len(rows) > 0 and (not column or (column in rows and _differs(rows[column], _BLANKS[name]).any()))
+    if not (len(rows) and column):
+        return len(rows) > 0
+    return column in rows and bool(_differs(rows[column], _BLANKS[name]).any())
 
 
 def _differs(cells: np.ndarray, blank: object) -> np.ndarray:
@@ -71,9 +73,9 @@ def _with_its_rule(name: str, markets: tuple[str, ...]) -> str:
 def _hourly_tables(tables: Arrays, markets: tuple[str, ...]) -> Iterator[str]:
     for name in TABLES:
         rows = getattr(tables, name)
-        if len(rows) and all(READERS.get(name, {}).get(market) != SAYS_SO_ITSELF for market in markets):
-            if name == "outages" or ("hour" in rows and rows.hour.any()):
-                yield name
+        is_hourly = len(rows) and (name == "outages" or ("hour" in rows and rows.hour.any()))
+        if is_hourly and all(READERS.get(name, {}).get(market) != SAYS_SO_ITSELF for market in markets):
+            yield name
 
 
 def _without_a_charge(tables: Arrays) -> list[str]:

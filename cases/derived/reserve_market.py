@@ -57,7 +57,7 @@ def plan_mw(case: Case, hour: int) -> dict[str, float]:
     demand = rows_in_hour(case.as_demand, hour)
     within = demand[demand.price >= case.rules["aordc.plan_floor"]]
     whole_mw, within_mw = (rows.groupby("service").mw.sum().to_dict() for rows in (demand, within))
-    return {**whole_mw, **within_mw, **planned_mw(case, hour)}  # type: ignore[dict-item]
+    return {**whole_mw, **within_mw, **planned_mw(case, hour)}
 
 
 def system_limits(case: Case, hour: int, day_ahead: bool) -> list[SystemLimit]:

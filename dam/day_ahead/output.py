@@ -72,7 +72,7 @@ def add_off_line_capacity(
 
     What is offered only off line ≤ HSL × (1 − on), where `on` is that of its whole train.
     """
-    plants = {}
+    plants: dict[int, list[Commitment]] = {}
     for train in trains([commitment.unit for commitment in commitments]):
         plants |= {unit.number: [commitments[member.number] for member in train] for unit in train}
     headroom, off_line, whole_train = {}, {}, {}

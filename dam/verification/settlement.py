@@ -26,8 +26,8 @@ def expected_ledger(rules: Rules, units: list[Unit], reserves: Reserves, bids: B
     for plant in plants(units):
         for unit, payment in _make_whole(rules, plant, reserves):
             ledger[f"resource {unit.name}"] += 0, 0, 0, payment
-    for bid, payment in reserves.as_only_payments.items():
-        ledger[f"bid {bid}"] += 0, payment, 0, 0
+    for name, payment in reserves.as_only_payments.items():
+        ledger[f"bid {name}"] += 0, payment, 0, 0
     ledger["uplift"] = -sum(ledger.values(), np.zeros(len(COLUMNS))) * (0, 1, 0, 1)
     for bid, award in bids.awards:
         ledger[f"bid {bid.name}"][COLUMNS.index(bid.type)] += award.mw * bid.paid(lmp)

@@ -24,17 +24,23 @@ class Correction(NamedTuple):
     markets: tuple[str, ...]  # of "sced", "dam" and "crr"
     rule: str
     concerns: Callable[[Case, Reported], bool]
+    frees_commitment: bool = False
 
 
 def name_corrections(proof: Proof, case: Case, reported: Reported) -> Proof:
-    """Where an earlier version's result fails, head its faults with the corrected rules that can account for them."""
-    if reported.has_earlier_rules and not proof.ok:
-        proof.faults[:0] = [
-            f'an earlier version made this result, before the correction "{correction.name}": {correction.rule}. '
-            "Clear the case again"
-            for correction in CORRECTIONS
-            if reported.summary.get("market") in correction.markets and correction.concerns(case, reported)
-        ]
+    """Head an earlier version's faults with the corrected rules that can account for them.
+
+    A day is proven for its own commitment, so one that passes is told of the corrections that allow a cheaper one.
+    """
+    market = reported.summary.get("market")
+    for correction in reversed(CORRECTIONS) if reported.has_earlier_rules else ():
+        could_matter = not proof.ok or (market == "dam" and correction.frees_commitment)
+        if could_matter and market in correction.markets and correction.concerns(case, reported):
+            words = f'an earlier version made this result, before the correction "{correction.name}": {correction.rule}'
+            if proof.ok:
+                proof.checked.append(f"not its commitment, which may no longer be the cheapest, as {words}")
+            else:
+                proof.faults.insert(0, f"{words}. Clear the case again")
     return proof
 
 
@@ -126,6 +132,7 @@ CORRECTIONS = (
         ("sced", "dam"),
         "a ramp gives way to a limit that moves faster than it",
         _has_limit_outrunning_ramp,
+        frees_commitment=True,
     ),
     Correction(
         "Proxy reserve offers",
