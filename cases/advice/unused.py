@@ -9,7 +9,7 @@ from cases.case import Arrays, Case
 from cases.errors import name_some
 from cases.loading import bundled_cases
 from cases.schema import TABLES
-from cases.schema.readers import ALWAYS, READERS, SAYS_SO_ITSELF
+from cases.schema.readers import ALWAYS, COMMANDS, READERS, SAYS_SO_ITSELF
 
 QUIET = {"warn_of_unused_data": False}  # for the runs inside a longer one, which gives the warnings itself
 
@@ -28,10 +28,14 @@ _BUNDLED_DATA = {
 _bundled_names = cache(bundled_cases)
 
 
-def unused_warnings(case: Case, *markets: str, by_hour: bool = True) -> list[str]:
-    """What none of these markets reads, in a command that runs them all. Without `by_hour` it clears no one hour."""
+def unused_warnings(case: Case, market: str, by_hour: bool = True) -> list[str]:
+    """What a market does not read; `two_settlement` reads what its parts do. Without `by_hour` it has no hour."""
     if not case.rules["warn_of_unused_data"]:
         return []
+    command = COMMANDS.get(market)
+    markets: tuple[str, ...] = (market,)
+    if market == "two_settlement":
+        command, markets = "dam simulate", ("simulate", "ruc" if case.rules["ruc.enabled"] else "dam")
     tables, expected = Arrays(case), _BUNDLED_DATA if case.name in _bundled_names() else ()
     unread = [name for name in READERS if not _is_read(case, name, markets) and _is_given(tables, name)]
     hourly = [] if by_hour else [name for name in _hourly_tables(tables, markets) if name not in unread]
@@ -39,7 +43,7 @@ def unused_warnings(case: Case, *markets: str, by_hour: bool = True) -> list[str
 
     warnings = []
     if names := [_with_its_rule(name, markets) for name in unread if name not in expected]:
-        warnings.append(f"this market does not use: {', '.join(names)}")
+        warnings.append(f"`{command}` does not use: {', '.join(names)}")
     if names := [name for name in hourly if name not in expected]:
         advice = "" if "crr" in markets else "; choose one with --hour"
         warnings.append(f"rows that name an hour are left out of {', '.join(names)}{advice}")

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cases import Case
+from cases.advice.unused import QUIET
 from cases.hourly import limits_mw
 from cases.loading import CaseSource, as_case
 from dam.day_ahead.clear_day import DEFAULT_GAP
@@ -58,7 +59,9 @@ def ruc(
     case = as_case(case)
     case = in_name_order(case)
     reported = Reported(
-        run(case, gap=gap, time_limit=time_limit, progress=progress) if day_ahead is None else day_ahead
+        run(case.with_rules(QUIET), gap=gap, time_limit=time_limit, progress=progress)
+        if day_ahead is None
+        else day_ahead
     )
     reported.expect("dam run", lacking="day-ahead commitments")
     return commit_units(case, forecast(case, range(1, case.hours + 1)), reported, gap, time_limit, progress)

@@ -40,12 +40,11 @@ def simulate(
     run = Run(case, Timeline.of(case), format, progress_bar)
     with run.writing(out, restart, _TABLES, market="two_settlement", gap=gap, time_limit=time_limit) as result:
         cleared = day_ahead.clear_days(run, gap, time_limit)
-        summary = run.real_time(Commitments(case, run.journal.folder).apply)
+        summary = run.real_time(Commitments(case, run.journal.folder).apply, "two_settlement")
         settlement = settle(run)
         run.journal.put({"settlement.csv": settlement})
         searches = [*cleared, *(day["ruc"] for day in cleared if "ruc" in day)]
         summary |= {
-            "market": "two_settlement",
             "status": next(
                 (search["status"] for search in searches if search["status"] != "optimal"), summary["status"]
             ),

@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from cases import Case, Fault, InputError
+from cases.advice.unused import QUIET
 from cases.clock import INTERVALS_PER_HOUR
 from cases.files.atomic import check_room
 from cases.loading import CaseSource, as_case
@@ -79,7 +80,8 @@ class Run:
     def __init__(self, case: Case, timeline: Timeline, format: Format, progress_bar: bool) -> None:
         if format not in get_args(Format):
             raise InputError(Fault("must be plain or ercot", identifier="format", value=str(format)))
-        self.case, self.timeline, self._format = case, timeline, format
+        self._given, self.timeline, self._format = case, timeline, format
+        self.case = case.with_rules(QUIET)
         self._tracking: CapTracking | None = None
         columns = *Progress.get_default_columns(), MofNCompleteColumn()
         self._bars = Progress(*columns, console=Console(stderr=True), disable=not progress_bar, refresh_per_second=4)
@@ -112,7 +114,7 @@ class Run:
         task = self._bars.add_task(f"{title}, resumed after {done:,}" if done else title, total=total, completed=done)
         return lambda: self._bars.advance(task)
 
-    def real_time(self, schedule: Schedule | None = None) -> dict[str, Any]:
+    def real_time(self, schedule: Schedule | None = None, market: str = "simulate") -> dict[str, Any]:
         """Run the intervals that are left, and give the summary of all of them."""
         span, case = self.timeline.intervals, self.case
         intervals = Intervals(case, self.timeline, self.journal, self._tracking, schedule)
@@ -130,7 +132,7 @@ class Run:
             "failed_intervals": int((system.status == "failed").sum()),
             "track_caps": bool(self._tracking),
         }
-        summary = summarise(case, "simulate", system.objective.sum() / INTERVALS_PER_HOUR, warnings, **figures)
+        summary = summarise(self._given, market, system.objective.sum() / INTERVALS_PER_HOUR, warnings, **figures)
         status = "emergency" if system.emergency.any() else "optimal"
         return summary | {"status": status, "date": self.timeline.date.isoformat()}
 

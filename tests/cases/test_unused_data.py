@@ -90,4 +90,4 @@ def test_a_bundled_case_warns_only_of_what_its_user_adds(name):
     case = cases.load(bundled_cases()[name])
     assert [unused_warnings(case, market, by_hour=False) for market in ("sced", "dam", "crr")] == [[]] * 3
     actual = case.replace(interval_loads={"interval": [1], "bus": case.buses.bus[0], "load_mw": 1})
-    assert unused_warnings(actual, "dam") == ["this market does not use: interval_loads"]
+    assert unused_warnings(actual, "dam") == ["`dam run` does not use: interval_loads"]

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cases import Case
+from cases.advice.unused import unused_warnings
 from cases.origin import origin, tables_digest
 from cases.schema.frames import own_copy
 from sced.clearing.results.files import summary_json, write_tables
@@ -92,6 +93,9 @@ def _written_summary(result: Outcome) -> dict[str, Any]:
 
 
 def summarise(case: Case, market: str, objective: float, warnings: list[str], **more: Any) -> dict[str, Any]:
-    """The keys of summary.json that every market has, and `more`."""
+    """The keys of summary.json that every market has, and `more`. The warnings end with any of unused data."""
+    is_of_one_hour = market == "sced" or more.get("reduced")
+    by_hour = bool(more.get("hour")) if is_of_one_hour else market != "crr"
+    warnings = [*warnings, *unused_warnings(case, "reduced" if more.get("reduced") else market, by_hour)]
     head = {"market": market, "status": "optimal", "objective": float(objective), "case": case.name}
     return head | more | origin(case) | {"warnings": list(dict.fromkeys(warnings)), "rules": dict(case.rules)}
