@@ -160,7 +160,7 @@ def edited(case: Case, edits: list[Edit]) -> Case:
         return case
     changed = case.replace(**edited_tables(_frames(case), edits))
     if case.contingency_source == "n-1":
-        changed = derive(changed, contingencies=with_branch_outages(changed.contingencies, changed.branches))
+        changed = derive(changed, contingencies=with_branch_outages(changed.contingencies, changed.tables))
     written = [str(edit) for edit in edits if not callable(edit.value) and not np.ndim(edit.value)]
     changed = dataclasses.replace(changed, _edits=(*case._edits, *written))
     return warned(changed, *hidden_by_time_series(_frames(case), edits))

@@ -89,18 +89,21 @@ def hidden_by_time_series(tables: Frames, edits: list[Edit]) -> list[str]:
     for edit in edits:
         for series in _TIME_SERIES.get(edit.table, ()):
             rows = _table(tables, series)
-            if edit.column not in rows or (series, edit.column) in edited:
+            column = "status" if (edit.table, edit.column) == ("branches", "in_service") else edit.column
+            if column not in rows or (series, column) in edited:
                 continue
-            cells = rows[edit.column][_chosen(rows, edit)]
+            cells = rows[column][_chosen(rows, edit)]
             if (cells.notna() & (cells != "")).any():
-                other = f"{series}.{edit.name}.{edit.column}"
+                other = f"{series}.{edit.name}.{column}"
                 warnings.append(f"{edit.table}.{edit.name}.{edit.column} is edited, but where {other} is given it wins")
     return warnings
 
 
-def with_branch_outages(contingencies: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
-    """The contingencies, with the outage of each branch in service that they do not open yet."""
-    lacking = branches.branch[branches.in_service & ~branches.branch.isin(contingencies.element)]
+def with_branch_outages(contingencies: pd.DataFrame, tables: Frames) -> pd.DataFrame:
+    """The contingencies, with the outage of each branch that is ever in service and that they do not open yet."""
+    branches, timed = _table(tables, "branches"), pd.concat(_table(tables, name) for name in _TIME_SERIES["branches"])
+    in_service = branches.in_service | branches.branch.isin(timed.branch[timed.status == "in"])
+    lacking = branches.branch[in_service & ~branches.branch.isin(contingencies.element)]
     names = lacking.mask(lacking.str.upper() == BASE_CASE, "branch " + lacking)
     outages = conform("contingencies", pd.DataFrame({"contingency": names, "type": "branch", "element": lacking}))
     return pd.concat([contingencies, outages], ignore_index=True)

@@ -53,7 +53,8 @@ def on_outage(case: Case, kind: str, names: pd.Series, hours: Sequence[int]) -> 
         rows, ends = outages[outages.type == kind], np.array(hours)[:, None] * INTERVALS_PER_HOUR
         first, last = rows.first_interval.to_numpy(), rows.last_interval.to_numpy()
         period, row = np.nonzero((first <= ends) & ((last > ends - INTERVALS_PER_HOUR) | (last == 0)))
-        out[period, pd.Index(names).get_indexer(rows.element)[row]] = True
+        element = pd.Index(names).get_indexer(rows.element)[row]  # −1 where a derived case has left it out
+        out[period[element >= 0], element[element >= 0]] = True
     return out
 
 

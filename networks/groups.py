@@ -19,21 +19,24 @@ class Groups:
         self.count, self.node_count, self.group, self.member, self.weight = count, node_count, group, member, weight
         is_node = member >= count
         self.of_nodes = csr_array((weight[is_node], (group[is_node], member[is_node] - count)), (count, node_count))
-        self._nested = ~is_node
         self.weights = self.of_nodes  # groups × nodes, through every level
-        for _ in range(LEVELS - 1 if self._nested.any() else 0):
+        self.further_levels = range(0 if is_node.all() else LEVELS - 1)
+        for _ in self.further_levels:
             self.weights = self.of_nodes + self.of_groups @ self.weights
 
     @cached_property
     def of_groups(self) -> csr_array:
-        at = self.group[self._nested], self.member[self._nested]
-        return csr_array((self.weight[self._nested], at), (self.count, self.count))
+        nested = self.member < self.count
+        return csr_array((self.weight[nested], (self.group[nested], self.member[nested])), (self.count, self.count))
 
-    def lost(self, disconnected: csr_array) -> tuple[Floats, Floats]:
-        """Outages × groups: the weight L of the members that are wholly cut off, and 1 / (1 − L), or 0 if all are."""
-        lost = of_nodes = (disconnected @ self.of_nodes.T).toarray()
-        for _ in range(LEVELS - 1):
-            lost = of_nodes + (lost > _ALL) @ self.of_groups.T
+    def lost(self, of_nodes: Floats) -> tuple[Floats, Floats]:
+        """Groups × outages: the weight L of the members that are wholly cut off, and 1 / (1 − L), or 0 if all are.
+
+        `of_nodes` is the part of L that is nodes.
+        """
+        lost = of_nodes
+        for _ in self.further_levels:
+            lost = of_nodes + self.of_groups @ (lost > _ALL)
         return lost, np.divide(1, 1 - lost, out=np.zeros(lost.shape), where=lost <= _ALL)
 
 
@@ -56,26 +59,26 @@ class Regrouping:
         group, member = groups.group[edge], groups.member[edge]
         weight = groups.weight[edge] * share[member, island] / share[group, island]
         self._parts = Groups(len(whole), groups.node_count, part[group, island], part[member, island], weight)
-        self._share_of_whole = one_hot(whole, groups.count, share[whole, self._island])  # parts × groups
+        self._share_of_whole = one_hot(whole, groups.count, share[whole, self._island]).toarray()  # parts × groups
 
     def corrections(self, factors: Floats, disconnected: Bools) -> Floats:
         """Rows × groups: what weighing again adds to the weighted mean of a row's shift factors by node."""
         parts = self._parts
-        _, scale = parts.lost(csr_array(disconnected.astype(float)))
-        again = of_nodes = (factors * ~disconnected) @ parts.of_nodes.T * scale
-        for _ in range(LEVELS - 1):
-            again = of_nodes + again @ parts.of_groups.T * scale
-        added = np.where(scale > 0, again - factors @ parts.weights.T, 0.0) @ self._share_of_whole
+        _, scale = parts.lost(parts.of_nodes @ disconnected.T)
+        again = of_nodes = parts.of_nodes @ (factors * ~disconnected).T * scale
+        for _ in parts.further_levels:
+            again = of_nodes + parts.of_groups @ again * scale
+        added = np.where(scale > 0, again - parts.weights @ factors.T, 0.0).T @ self._share_of_whole
         return np.where(abs(added) > 1e-12, added, 0.0)
 
     @cached_property
     def moves(self) -> "Moves":
         pickup, parts = self._contingencies.pickup, self._parts
         outages = np.unique(pickup.outage)
-        lost, scale = parts.lost(pickup.disconnected[outages])
+        lost, scale = (its.T for its in parts.lost((parts.of_nodes @ pickup.disconnected[outages].T).toarray()))
         row, part = np.nonzero(lost * scale)
         per_mw = reached = one_hot(part, parts.count, (lost * scale)[row, part]).toarray()
-        for _ in range(LEVELS - 1):  # a MW at a hub is also so many MW at each of its surviving members
+        for _ in parts.further_levels:  # a MW at a hub is also so many MW at each of its surviving members
             reached = reached @ parts.of_groups.T * scale[row]
             per_mw = per_mw + reached
         pattern = np.zeros((len(self._contingencies), self._contingencies.flow.grid.island_count), dtype=np.intp)

@@ -198,7 +198,7 @@ class Screen:
         direction, branch, outage = skipped[np.isin(skipped[:, 1], branches)].T
         left_out[direction, outage, np.searchsorted(branches, branch)] = True
         layout = (np.arange(len(amounts)), contingencies.first_term)
-        for period in np.flatnonzero(near[branches].any(axis=0)):
+        for period in np.flatnonzero(near[branches].any(axis=0)).tolist():
             which = np.flatnonzero(near[branches, period])
             by_outage = csr_array((amounts[:, period], *layout), shape=(len(contingencies), len(amounts)))
             after = by_outage @ per_term[:, which] + flows[branches[which], period]

@@ -17,7 +17,7 @@ def island_warnings(case: Case, hours: Sequence[int], networks: Sequence[Network
     periods_of = defaultdict(list)
     for period, network in enumerate(networks):
         periods_of[network.topology].append(period)
-    hours_of = defaultdict(list)
+    hours_of: dict[str, list[int]] = defaultdict(list)
     for periods in periods_of.values():
         network = networks[periods[0]]
         for warning in (*_de_energised(case, network, load_mw[periods]), *_split(network)):
@@ -51,7 +51,7 @@ def _split(network: Network) -> Iterator[str]:
     if grid.island_count == 1:
         return
     firsts = network.buses[np.unique(grid.component[grid.island > 0])]
-    yield f"System Lambda is the largest island's; the islands of these buses balance alone: {name_some(firsts)}"
+    yield f"System Lambda is the largest island's; the island of each of these buses has its own: {name_some(firsts)}"
     tying = [len(closings_between_islands(grid, outage)) > 0 for outage in network.outages]
     if any(tying):
         names = name_some(network.contingencies[tying])

@@ -13,6 +13,8 @@ from cases.files.table_reader import read_sheet
 from cases.schema import BASE_CASE, TABLES
 from cases.schema.frames import empty
 
+_OF_CONSTRAINTS = ("interfaces", "hourly_constraints", "interval_constraints")
+
 
 def with_contingencies(case: Case, source: str | Path) -> Case:
     """The case secured against `none`, `n-1` (every branch in service) or the list in a file."""
@@ -20,13 +22,13 @@ def with_contingencies(case: Case, source: str | Path) -> Case:
     bare = _following(case, {})
     if word in ("none", "n-1"):
         none = empty("contingencies")
-        listed = derive(bare, contingencies=with_branch_outages(none, case.branches) if word == "n-1" else none)
+        listed = derive(bare, contingencies=with_branch_outages(none, case.tables) if word == "n-1" else none)
         recorded = word
     else:
         path = Path(source)
         listed, recorded = _from_file(bare, path), str(path.resolve())
     kept = _following(case, _new_names(case, listed.contingencies, by_name=word not in ("none", "n-1")))
-    listed = derive(listed, **{table: getattr(kept, table) for table in ("constraints", "interfaces", "caps")})
+    listed = derive(listed, **{table: getattr(kept, table) for table in ("constraints", "caps", *_OF_CONSTRAINTS)})
     if word not in ("none", "n-1"):
         from cases.importers.psse.mon import with_monitoring
 
@@ -71,7 +73,7 @@ def _elements(rows: pd.DataFrame) -> dict[str, frozenset[tuple]]:
 
 def _following(case: Case, new_names: dict[str, str]) -> Case:
     """The case with its constraints and caps under the new names, and without those whose contingency has none."""
-    constraints, caps, interfaces = case.constraints, case.caps, case.interfaces
+    constraints, caps = case.constraints, case.caps
     names = pd.Series({"": "", BASE_CASE: BASE_CASE} | new_names, dtype="str")
     only_a_label = constraints.constraint.isin(case.shift_factors.constraint)
     constraints["contingency"] = constraints.contingency.where(
@@ -82,8 +84,10 @@ def _following(case: Case, new_names: dict[str, str]) -> Case:
     caps = (
         caps.dropna(subset="contingency").sort_values("cap").drop_duplicates(list(TABLES["caps"].unique)).sort_index()
     )
-    interfaces = interfaces[interfaces.constraint.isin(constraints.constraint)]
-    tables = {"constraints": constraints, "caps": caps, "interfaces": interfaces}
+    tables = {"constraints": constraints, "caps": caps}
+    for name in _OF_CONSTRAINTS:
+        rows = getattr(case, name)
+        tables[name] = rows[rows.constraint.isin(constraints.constraint)]
     return derive(case, **{name: rows.reset_index(drop=True) for name, rows in tables.items()})
 
 

@@ -17,7 +17,15 @@ _CAUSE = (
 
 def contradictions(case: Case) -> list[Fault]:
     plants = case.resources.train.where(case.resources.train != "", case.resources.resource).to_numpy()
-    shared = ("branches", "constraints", "energy_bids", "ptp_bids", "as_demand")
+    shared = (
+        "branches",
+        "hourly_branches",
+        "constraints",
+        "hourly_constraints",
+        "energy_bids",
+        "ptp_bids",
+        "as_demand",
+    )
     alone = derive(case, **{table: getattr(case, table)[:0] for table in shared})
 
     def guilty(names: list[str]) -> list[str]:

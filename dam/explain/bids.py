@@ -99,8 +99,15 @@ def _path_price(period: Period, bid: Any, price: float) -> list[Part]:
         "Shadow price": period.shadow_prices,
         "$/MWh": (period.factors[:, source] - period.factors[:, sink]) * period.shadow_prices,
     })  # fmt: skip
-    ends = (pickups(period, name, period.weights(point)) for name, point in ((bid.source, source), (bid.sink, sink)))
-    return [f"{head} By constraint, with the shift factor at each end:", table, *(part for end in ends for part in end)]
+    between = period.prices.energy[sink] - period.prices.energy[source]
+    if abs(between) > SAME_PRICE:
+        head += f" Of that, {dollars(between)} is the difference between their islands' lambdas."
+    return [
+        f"{head} By constraint, with the shift factor at each end:",
+        table,
+        *pickups(period, source),
+        *pickups(period, sink),
+    ]
 
 
 def _curve_verdict(position: Position, side: str) -> str:

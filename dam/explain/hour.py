@@ -21,6 +21,7 @@ from sced.explain.resources import standing
 
 class Hour(Period):
     cap_name = "penalty factor"
+    reweighs = True
 
     def __init__(self, result: Outcome, hour: int) -> None:
         super().__init__(result, result.case, range(1, result.case.hours + 1), hour)

@@ -23,6 +23,7 @@ from sced.sequence.timeline import Timeline, first_interval_of, operating_days
 
 TABLES = (
     "system", "dispatch", "prices", "shadow_prices", "awards", "as_prices", "as_awards", "make_whole", "settlement",
+    "islands",
     "as_block_awards", "as_only_awards", "as_system_limits",
 )  # fmt: skip
 Units = dict[str, list[Any]]  # columns of `resources`

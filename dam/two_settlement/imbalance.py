@@ -10,11 +10,13 @@ import pandas as pd
 
 from cases import Case
 from cases.clock import INTERVALS_PER_HOUR
+from cases.rules import price_cap
 from dam.day_ahead.bids import SIGN
 from networks.arrays import Floats
 from sced.sequence.timeline import first_interval_of, hour_of
 
 ENERGY, PTP = "energy", "ptp"
+_ISLAND_TABLES = (("day_ahead_islands", "hour"), ("islands", "interval"))
 
 
 class Imbalance:
@@ -57,13 +59,28 @@ class Imbalance:
         return self._table(names, "load", ENERGY, -mw[0][:, buses], -mw[1][:, buses], self._prices[:, buses])
 
     def _power_balance(self) -> pd.DataFrame:
-        """Load that went unserved counts as a sale at System Lambda, as it does in the DAM."""
-        day_ahead, real_time = self._tables["day_ahead_system"], self._tables["system"]
-        short = [rows.under_generation_mw - rows.over_generation_mw for rows in (day_ahead, real_time)]
-        price = self._mean(real_time.capped_system_lambda + real_time.get("price_adder", 0.0)).clip(
-            min=self._case.rules["sequence.price_floor"]
+        """Load that went unserved counts as a sale at its island's lambda, as it does in the DAM.
+
+        The largest island's row is `IMBALANCE`, and any other's has the name of its first bus too.
+        """
+        rules, system, prices = self._case.rules, self._tables["system"], self._tables["prices"]
+        day_ahead, real_time = self._hourly(_short_mw(self._tables["day_ahead_system"])), self._mean(_short_mw(system))
+        names, price = ["IMBALANCE"], self._mean(system.capped_system_lambda + system.get("price_adder", 0.0))
+        others = [_smaller_islands(self._tables[table], period) for table, period in _ISLAND_TABLES]
+        islands = pd.concat(others)[["island"]].drop_duplicates()
+        if len(islands):
+            intervals = range(self._starts[0], self._starts[-1] + self._runs)
+            sold = self._hourly(_spread(others[0], "hour", self._hours, islands, "mw"))
+            short = self._mean(_spread(others[1], "interval", intervals, islands, "mw"))
+            day_ahead = np.c_[day_ahead[:, 0] - sold.sum(axis=1), sold]
+            real_time = np.c_[real_time[:, 0] - short.sum(axis=1), short]
+            buses = prices[prices.type == "bus"].rename(columns={"settlement_point": "island"})
+            buses = buses.assign(price=buses.energy.clip(upper=price_cap(rules)) + buses.get("price_adder", 0.0))
+            price = np.c_[price, self._mean(_spread(buses, "interval", intervals, islands, "price"))]
+            names += ("IMBALANCE " + islands.island).tolist()
+        return self._table(
+            names, "imbalance", ENERGY, day_ahead, real_time, price.clip(min=rules["sequence.price_floor"])
         )
-        return self._table(["IMBALANCE"], "imbalance", ENERGY, self._hourly(short[0]), self._mean(short[1]), price)
 
     def _bids(self) -> pd.DataFrame | None:
         """A bid is financial: real time undoes it, at its point's price or at its sink's less its source's."""
@@ -122,6 +139,17 @@ class Imbalance:
         return pd.DataFrame(
             {name: np.broadcast_to(np.asarray(cells), price.shape).ravel() for name, cells in columns.items()}
         )
+
+
+def _short_mw(rows: pd.DataFrame) -> pd.Series:
+    return rows.under_generation_mw - rows.over_generation_mw
+
+
+def _smaller_islands(rows: pd.DataFrame, period: str) -> pd.DataFrame:
+    """The rows of islands.csv but each period's first, with their shortfall as `mw`."""
+    if rows.empty:
+        return pd.DataFrame(columns=["island"])
+    return rows.assign(mw=_short_mw(rows))[rows[period].duplicated()]
 
 
 def _spread(rows: pd.DataFrame, period: str, periods: range, keys: pd.DataFrame, value: str) -> pd.Series:

@@ -20,6 +20,7 @@ RUC = ["ruc_make_whole", "ruc_clawback"]
 _PARTY = ["name", "type"]
 _BY_HOUR = (
     "day_ahead_system",
+    "day_ahead_islands",
     "day_ahead_dispatch",
     "day_ahead_prices",
     "day_ahead_awards",
@@ -27,7 +28,7 @@ _BY_HOUR = (
     "day_ahead_as_only_awards",
     "ruc_costs",
 )
-_BY_INTERVAL = ("system", "dispatch", "prices", "settlement_prices", "as_prices", "as_awards")
+_BY_INTERVAL = ("system", "islands", "dispatch", "prices", "settlement_prices", "as_prices", "as_awards")
 
 
 def settle(run: Run) -> pd.DataFrame:

@@ -32,9 +32,14 @@ def show_sced(result: "Result") -> None:
     say(f"System Lambda {dollars(result.system_lambda)}/MWh{capped}, {totals}")
     for name, mw in (("UNDER", system.under_generation_mw), ("OVER", system.over_generation_mw)):
         if mw > 1e-6:
-            say(f"{name}-GENERATION of {mw:,.2f} MW: the power balance penalty sets System Lambda")
+            sets = "the lambda of each island that has it" if "islands" in result.tables else "System Lambda"
+            say(f"{name}-GENERATION of {mw:,.2f} MW: the power balance penalty sets {sets}")
     if "price_adder" in system:
         say(f"Reliability deployment price adder {dollars(system.price_adder)}/MWh, on top of every LMP in settlement")
+    if "islands" in result.tables:
+        imbalance = {"under_generation_mw": "Under MW", "over_generation_mw": "Over MW"}
+        size = {"island": "First bus", "buses": "Buses", "load_mw": "Load MW"}
+        show_columns("Islands", result.islands, **size, island_lambda="Lambda", **imbalance)
     _show_prices(result.prices)
     _show_constraints(result.shadow_prices)
     if summary["cutoff_mismatch_mw"] >= 0.005:

@@ -8,9 +8,10 @@ import pandas as pd
 from cases.schema import BASE_CASE
 from sced.amounts import dollars
 from sced.clearing.results.stations import branch_places, place
-from sced.explain.explanation import Part, Section, joined, largest, megawatts
+from sced.explain.contingencies import cut_off
+from sced.explain.explanation import Part, Section, largest, megawatts
 from sced.explain.period import Period, label
-from sced.explain.redispatch import merit_order_mw
+from sced.explain.redispatch import merit_order_by_island_mw
 from sced.explain.shadow_prices import explain_shadow_price
 
 _SHOWN_MW = 0.005
@@ -32,27 +33,11 @@ def explain_constraints(period: Period, name: str) -> list[Section]:
     return sections
 
 
-def explain_contingency(period: Period, name: str) -> Section:
-    elements = period.case.contingencies
-    elements, rows = elements[elements.contingency == name], period.binding[period.binding.contingency == name]
-    parts: list[Part] = [f"It acts on {joined(elements.type.str.replace('close_', 'open ') + ' ' + elements.element)}."]
-    table = pd.DataFrame(
-        {
-            "Binds": rows.constraint,
-            "Flow MW": rows.flow_mw,
-            "Limit MW": rows.limit_mw,
-            "Shadow price": rows.shadow_price,
-        }
-    )
-    return Section(
-        f"Contingency {name}", [*parts, table if len(rows) else "No constraint binds under it, so it changes no price."]
-    )
-
-
 def _priced(period: Period, number: int) -> Section:
     row = period.binding.iloc[number]
     parts = [
         _flow(period, row),
+        *(f"About {row.contingency}: {said}" for said in cut_off(period, row.contingency)),
         *_loading(period, number),
         *_moves(period, number),
         *explain_shadow_price(period, number),
@@ -95,7 +80,9 @@ def _branch(period: Period, name: str, alone: bool) -> Section:
         "It has no normal rating." if np.isnan(flow.limit_mw) else f"Its normal rating is {megawatts(flow.limit_mw)}."
     )
     carries = f"In the base case it carries {megawatts(abs(flow.flow_mw))} from {ends[0]} to {ends[1]}. {rating}"
-    parts: list[Part] = [carries if branch.in_service else "It is out of service."]
+    parts: list[Part] = [
+        carries if period.network.grid.closed[period.network.branches.get_loc(name)] else "It is out of service."
+    ]
     parts += ["No limit on it binds, in the base case or under a contingency, so it changes no price."] * alone
     if len(filtered):
         columns = {"contingency": "Contingency", "flow_mw": "Flow MW", "limit_mw": "Limit MW", "reason": "Reason"}
@@ -130,7 +117,7 @@ def _moves(period: Period, number: int) -> list[Part]:
     positions = period.positions
     table = pd.DataFrame({
         "Moved": [at.label for at in positions],
-        "Merit order MW": merit_order_mw(positions),
+        "Merit order MW": merit_order_by_island_mw(positions),
         "MW": [at.mw for at in positions],
         "Shift factor": [at.factors[number] for at in positions],
     })  # fmt: skip

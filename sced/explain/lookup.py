@@ -5,7 +5,9 @@ import numpy as np
 from cases import Case, Fault, InputError
 from cases.errors import suggest
 from sced.clearing.results.outcome import Outcome
-from sced.explain.constraints import explain_constraints, explain_contingency
+from sced.explain.constraints import explain_constraints
+from sced.explain.contingencies import explain_contingency
+from sced.explain.dc_lines import explain_dc_lines
 from sced.explain.explanation import Explanation, Section
 from sced.explain.interval import Interval
 from sced.explain.period import Period
@@ -23,6 +25,8 @@ def checked_name(case: Case, name: object, with_bids: bool = False) -> str:
     """The name as text. Raises `InputError`, with the near spellings, if nothing in the case has it."""
     columns = [case.buses.bus, case.buses.zone, case.buses.hub, case.resources.resource, case.branches.branch]
     columns += [
+        case.point_weights.settlement_point,
+        case.dc_lines.dc_line,
         case.constraints.constraint,
         case.contingencies.contingency,
         case.as_demand.service,
@@ -43,7 +47,9 @@ def checked_name(case: Case, name: object, with_bids: bool = False) -> str:
 def shared_sections(period: Period, name: str) -> list[Section]:
     """What every market can explain, in the order in which a shared name is read."""
     case = period.case
-    sections = [period.resource(number) for number in np.flatnonzero(case.resources.resource == name).tolist()]
+    sections = explain_dc_lines(period, name)
+    if name not in period.dc_end_names:
+        sections += map(period.resource, np.flatnonzero(case.resources.resource == name).tolist())
     points = np.flatnonzero(period.prices.settlement_point == name).tolist()
     sections += [explain_point(period, point) for point in reversed(points)]
     sections += explain_constraints(period, name)

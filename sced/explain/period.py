@@ -9,25 +9,27 @@ import numpy as np
 import pandas as pd
 
 from cases import Case
+from cases.hourly_network import dc_ends, dc_limits_mw
 from cases.schema import BASE_CASE
-from networks.arrays import Floats
+from networks.arrays import Floats, Ints
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.market import Clearing
 from sced.clearing.results.files import CONSTRAINT
 from sced.clearing.results.outcome import Outcome
 from sced.explain.explanation import Section
-from sced.explain.positions import DOWN, SAME_MW, UP, Limit, Position
+from sced.explain.positions import DOWN, SAME_MW, SEVERAL_ISLANDS, UP, Limit, Position
 
 
 class Period(ABC):
     """Points and resources are numbered as in `market`, which is never solved, and constraints as in `binding`."""
 
     cap_name = "cap"
+    reweighs = False  # whether a zone or hub drops the buses that a contingency cuts off
 
     def __init__(self, result: Outcome, case: Case, hours: Sequence[int], hour: int) -> None:
         self.result, self.hour, self.number = result, hour, hours.index(hour)
         self.market = Clearing(case, hours)
-        self.case, self.rules = self.market.case, self.market.rules
+        self.case, self.rules, self.network = self.market.case, self.market.rules, self.market.networks[self.number]
         self.system: Any = next(self.rows("system").itertuples())
         self.prices, self.dispatch, self.constraints = map(self.rows, ("prices", "dispatch", "shadow_prices"))
         self.binding = self.constraints[self.constraints.shadow_price > 0].reset_index(drop=True)
@@ -47,19 +49,46 @@ class Period(ABC):
         return rows[rows.hour == (hour or self.hour)].reset_index(drop=True) if "hour" in rows else rows
 
     @cached_property
+    def islands(self) -> pd.DataFrame:
+        """A row for each energised island, the largest first, with the columns of islands.csv."""
+        rows = self.rows("islands")
+        return rows if len(rows) else self.rows("system").rename(columns={"system_lambda": "island_lambda"})
+
+    @cached_property
+    def dc_end_names(self) -> set[str]:
+        return set(self.network.resources[dc_ends(self.case).ravel()])
+
+    @cached_property
+    def dc_positions(self) -> dict[str, Position]:
+        """Each DC line that runs, as a path. It buys at one end, and sells what arrives at the other."""
+        found, (least_mw,), (most_mw,) = {}, *dc_limits_mw(self.case, [self.hour])
+        for line, ends, low, high in zip(
+            self.case.dc_lines.itertuples(), dc_ends(self.case), least_mw, most_mw, strict=True
+        ):
+            if self.network.resource_nodes[ends[0]] in self.network.grid.running_dc_nodes:
+                points, per_mw = self.market.points.resource_nodes[ends], np.array([-1, 1 - line.loss_share])
+                price, factors = self._cleared_at[points] @ per_mw, self.cleared_factors[:, points] @ per_mw
+                here, there = map(self.island_of, points)
+                found[line.dc_line] = Position(
+                    line.dc_line, "path", -self.dispatch.mw[ends[0]], price, factors, Curve((0.0,), (0.0,)),
+                    (Limit(DOWN, low, ""), Limit(UP, high, "")), here if here == there else SEVERAL_ISLANDS, True,
+                )  # fmt: skip
+        return found
+
+    @cached_property
     def positions(self) -> list[Position]:
-        """The participants, and any imbalance as an offer at its penalty."""
-        found, price = self.participants(), self.system.system_lambda
-        imbalances = {
-            "under-generation": self.system.under_generation_mw,
-            "over-generation": -self.system.over_generation_mw,
-        }
-        for name, mw in imbalances.items():
-            if abs(mw) > SAME_MW:
-                limits = Limit(DOWN, min(mw, 0), ""), Limit(UP, max(mw, 0), "")
-                found.append(
-                    Position(name, "imbalance", mw, price, 0 * self.shadow_prices, Curve((0.0,), (price,)), limits)
-                )
+        """The participants and DC lines, and any island's imbalance as an offer at its penalty."""
+        found = [at for at in self.participants() if at.kind != "resource" or at.name not in self.dc_end_names]
+        found += self.dc_positions.values()
+        for island, row in enumerate(self.islands.itertuples()):
+            for name, mw in (
+                ("under-generation", row.under_generation_mw),
+                ("over-generation", -row.over_generation_mw),
+            ):
+                if abs(mw) > SAME_MW:
+                    limits = Limit(DOWN, min(mw, 0), ""), Limit(UP, max(mw, 0), "")
+                    curve, no_flow = Curve((0.0,), (row.island_lambda,)), 0 * self.shadow_prices
+                    found.append(Position(name, "imbalance", mw, row.island_lambda, no_flow, curve, limits, island))
         return found
 
     def position(
@@ -75,7 +104,19 @@ class Period(ABC):
         price, factors = self._cleared_at[point], self.cleared_factors[:, point]
         if sink is not None:
             price, factors = price - self._cleared_at[sink], factors - self.cleared_factors[:, sink]
-        return Position(name, kind, mw, float(price), factors, curve, tuple(limits))
+        island = (
+            self.island_of(point) if sink is None or self.island_of(sink) == self.island_of(point) else SEVERAL_ISLANDS
+        )
+        return Position(name, kind, mw, float(price), factors, curve, tuple(limits), island)
+
+    def island_of(self, point: int) -> int:
+        """Its row of `islands`, or `SEVERAL_ISLANDS`."""
+        return int(self._point_islands[point])
+
+    def positions_near(self, constraint: int) -> list[Position]:
+        """Those in the islands that a binding constraint is in."""
+        islands = set(self._point_islands[self.cleared_factors[constraint] != 0].tolist()) - {SEVERAL_ISLANDS}
+        return [at for at in self.positions if at.island in islands]
 
     def weights(self, point: int) -> Floats:
         """A point's weight on every point: a zone's or a hub's on its buses, and any other's on itself."""
@@ -85,7 +126,7 @@ class Period(ABC):
 
     def pickup(self, contingency: str) -> pd.DataFrame:
         """The `resource`, `share` and `point` of those who pick up; no rows where the surviving buses share equally."""
-        rows = self.result.pickup
+        rows = self.rows("pickup")
         rows = rows[rows.contingency == contingency]
         return rows.assign(
             point=self.market.points.resource_nodes[self.market.network.resources.get_indexer(rows.resource)]
@@ -102,7 +143,14 @@ class Period(ABC):
             shares, surviving = self.pickup(contingency), self.factors[row, buses & ~self.is_pickup[row]]
             picked_up[row] = self.factors[row, shares.point] @ shares.share if len(shares) else surviving.mean()
         lost = self.market.point_weights[self.number] @ self.is_pickup[:, self.market.points.first_node :].T
+        if self.reweighs:
+            lost[self.prices.type.isin(["zone", "hub"]).to_numpy()[:, None] & (lost < 1 - 1e-9)] = 0.0
         return self.factors + picked_up[:, None] * lost.T
+
+    @cached_property
+    def _point_islands(self) -> Ints:
+        shares = self.market.point_weights[self.number] @ self.network.grid.in_island
+        return np.where((shares > 0).sum(axis=1) > 1, SEVERAL_ISLANDS, shares.argmax(axis=1))
 
     @cached_property
     def _cleared_at(self) -> Floats:

@@ -5,26 +5,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cases.hourly_network import point_rows
 from networks.arrays import Floats
 from sced.amounts import dollars
+from sced.clearing.parts.points import GROUP_TYPES
 from sced.clearing.results.stations import limited_line
 from sced.explain.explanation import Part, Section, joined, largest, megawatts
 from sced.explain.period import Period, label
-from sced.explain.positions import DOWN, JOINT_LIMITS, SAME_MW, SAME_PRICE, UP, Position
+from sced.explain.positions import DOWN, JOINT_LIMITS, SAME_MW, SAME_PRICE, SEVERAL_ISLANDS, UP, Position
 from sced.explain.price_adder import price_adder
 
-_TYPES = {"hub": "Hub", "zone": "Load zone", "bus": "Bus", "resource_node": "Resource Node"}
+_TYPES = {
+    "hub": "Hub",
+    "zone": "Load zone",
+    "logical_node": "Logical node",
+    "bus": "Bus",
+    "resource_node": "Resource Node",
+}
 
 
 def explain_point(period: Period, point: int) -> Section:
     row: Any = period.prices.iloc[point]
     weights = period.weights(point)
-    parts = _members(period, row, weights) if row.type in ("hub", "zone") else []
+    is_a_mean = row.type in GROUP_TYPES or point - period.market.points.first_node in period.network.grid.spread.node
+    parts = _members(period, point, weights) if is_a_mean else []
     if weights[period.prices.energised].any():
         parts += [
             *_components(period, point, weights),
-            _system_lambda(period),
-            *pickups(period, row.settlement_point, weights),
+            _system_lambda(period, period.island_of(point)),
+            *pickups(period, point),
         ]
     else:
         parts.append(_de_energised(period, row, weights))
@@ -38,10 +47,24 @@ def explain_point(period: Period, point: int) -> Section:
     )
 
 
-def pickups(period: Period, name: str, weights: Floats) -> list[Part]:
+def pickups(period: Period, point: int) -> list[Part]:
     """For each contingency that disconnects some of a point and has a binding constraint, who picks up how much."""
-    rows = np.flatnonzero(period.is_pickup @ weights > 0).tolist()
-    return [part for number in rows for part in _pickup(period, name, number, period.is_pickup[number] * weights)]
+    name, weights, parts = period.prices.settlement_point[point], period.weights(point), list[Part]()
+    for number in np.flatnonzero(period.is_pickup @ weights > 0).tolist():
+        row, lost = period.binding.iloc[number], period.is_pickup[number] * weights
+        if _is_reweighed(period, point) and lost.sum() < 1 - 1e-9:
+            parts.append(
+                f"{row.contingency} cuts off {joined(period.prices.settlement_point[lost > 0])}, {lost.sum():.1%} of "
+                f"{name}. For {label(row)}, {name} is weighed again over the buses that survive (Protocols 4.6.1.2, "
+                "3.5.2), so its price is not the mean of its buses' LMPs."
+            )
+        else:
+            parts += _pickup(period, name, number, lost)
+    return parts
+
+
+def _is_reweighed(period: Period, point: int) -> bool:
+    return period.reweighs and period.prices.type[point] in ("zone", "hub")
 
 
 def _pickup(period: Period, name: str, number: int, lost: Floats) -> list[Part]:
@@ -71,12 +94,16 @@ def _shares(period: Period, contingency: str, number: int, factor: float) -> pd.
 
 
 def _components(period: Period, point: int, weights: Floats) -> list[Part]:
+    energy = {0: "System Lambda", SEVERAL_ISLANDS: "its islands' lambda"}.get(
+        period.island_of(point), "its island's lambda"
+    )
     if not len(period.binding):
-        return [f"No constraint binds, so its LMP is System Lambda, {dollars(period.system.system_lambda)}."]
+        return [f"No constraint binds, so its LMP is {energy}, {dollars(period.prices.energy[point])}."]
     factors, lost = period.factors[:, point], period.is_pickup @ weights
     pickup = "pickup left out" if period.rules["pickup"] == "none" else "pickup"
     whole, violated = lost > 1 - 1e-9, period.binding.violation_mw.to_numpy() > 0
-    notes = {pickup: whole, f"part {pickup}": (lost > 0) & ~whole, "violated": violated}
+    in_part = "weighed again" if _is_reweighed(period, point) else f"part {pickup}"
+    notes = {pickup: whole, in_part: (lost > 0) & ~whole, "violated": violated}
     lines = pd.DataFrame({
         "Constraint": period.binding.constraint,
         "Contingency": period.binding.contingency,
@@ -89,25 +116,30 @@ def _components(period: Period, point: int, weights: Floats) -> list[Part]:
         lines["Where"] = list(map(limited_line, period.binding.itertuples()))
     lines = lines.sort_values("$/MWh", key=lambda values: -values.abs().round(6), kind="stable")
     ends = pd.DataFrame(
-        {"Constraint": ["System Lambda", "LMP"], "$/MWh": [period.prices.energy[point], period.prices.lmp[point]]}
+        {"Constraint": [energy, "LMP"], "$/MWh": [period.prices.energy[point], period.prices.lmp[point]]}
     )
     table = pd.concat([ends[:1], lines, ends[1:]], ignore_index=True)[lines.columns]
-    return ["Its LMP is System Lambda, less shift factor x shadow price for each binding constraint.", table]
+    return [f"Its LMP is {energy}, less shift factor x shadow price for each binding constraint.", table]
 
 
-def _system_lambda(period: Period) -> str:
-    system = period.system
+def _system_lambda(period: Period, island: int) -> str:
+    if island == SEVERAL_ISLANDS:
+        return "Its buses are in several islands. Each has its own balance, and so its own lambda."
+    system, positions = period.islands.iloc[island], [at for at in period.positions if at.island == island]
+    name = f"the lambda of the island of bus {system.island}" if island else "System Lambda"
     for side, mw in (("under", system.under_generation_mw), ("over", system.over_generation_mw)):
         if mw > SAME_MW:
             penalty = f"the power balance penalty for {side}-generation"
-            return f"Generation is {megawatts(mw)} {side} the load, so System Lambda is {penalty}."
-    margin = [_marginal(at) for at in period.positions if at.kind != "path" and (at.marginal or at.forgone)]
-    if not margin and not any(at.room_mw(UP) or at.room_mw(DOWN) for at in period.positions):
-        return "No offer has room to move by itself, so none sets System Lambda alone."
+            return f"Generation is {megawatts(mw)} {side} the load, so {name} is {penalty}."
+    margin = [_marginal(at) for at in positions if at.kind != "path" and (at.marginal or at.forgone)]
+    if not margin:
+        margin = [at.label for at in period.dc_positions.values() if at.marginal and at.island == SEVERAL_ISLANDS]
+    if not margin and not any(at.room_mw(UP) or at.room_mw(DOWN) for at in positions):
+        return f"No offer has room to move by itself, so none sets {name} alone."
     who = f"At the margin: {joined(margin)}." if margin else f"No single offer is at the margin: {JOINT_LIMITS}"
     given = period.binding.constraint.isin(period.case.shift_factors.constraint).any()
     where = ", where every shift factor is 0" if given else ", spread over the loads" if len(period.binding) else ""
-    return f"System Lambda is the cost of the last MW served{where}. {who}"
+    return f"{name[0].upper()}{name[1:]} is the cost of the last MW served{where}. {who}"
 
 
 def _marginal(at: Position) -> str:
@@ -119,23 +151,46 @@ def _marginal(at: Position) -> str:
     )
 
 
-def _members(period: Period, row: Any, weights: Floats) -> list[Part]:
-    prices = period.prices
-    own = np.flatnonzero(period.case.buses[row.type] == row.settlement_point) + period.market.points.first_node
-    by_load = row.type == "zone" and (prices.load_mw[own] > 0).any()
-    how = "mean of its buses, weighted by load" if by_load else "plain mean of its buses"
-    said = f"Its price is the {how}." if weights[own].any() else "Its price is the mean of all hubs' energised buses."
-    if len(dead := prices.settlement_point[own][~prices.energised[own] & (weights[own] == 0)]):
+def _members(period: Period, point: int, weights: Floats) -> list[Part]:
+    prices, rows = period.prices, point_rows(period.case, period.hour)
+    row, first_bus = prices.iloc[point], period.market.points.first_node
+    rows = rows[(rows.settlement_point == row.settlement_point) & (rows.type == row.type)]
+    if row.type == "resource_node":
+        shares = period.network.grid.terminal_shares[[point - first_bus]]
+        weights = np.zeros(len(prices))
+        weights[first_bus + period.network.grid.terminal_bus[shares.indices]] = shares.data
+        own, how = np.flatnonzero(weights), "weighted mean of the buses of its logical node"
+    elif len(rows):
+        own, how = first_bus + period.network.buses.get_indexer(rows.bus[rows.bus != ""]), _given_mean(rows)
+    else:
+        own = first_bus + np.flatnonzero(period.case.buses[row.type] == row.settlement_point)
+        by_load = row.type == "zone" and (prices.load_mw[own] > 0).any()
+        how = "mean of its buses, weighted by load" if by_load else "plain mean of its buses"
+    borrowed = row.type == "hub" and not row.energised and weights[prices.energised].any()
+    said = "Its price is the mean of all hubs' energised buses." if borrowed else f"Its price is the {how}."
+    dead = prices.settlement_point[own][~prices.energised[own] & (weights[own] == 0)]
+    if len(dead):
         said += f" De-energised, and left out: {joined(dead)}."
     members = pd.DataFrame({"Bus": prices.settlement_point, "Share": weights, "LMP": prices.lmp})
     return [said, largest(members[weights > 0], "Share")]
 
 
+def _given_mean(rows: pd.DataFrame) -> str:
+    """In words, the mean that these rows of `point_weights` make."""
+    if (rows.hub != "").any():
+        return f"mean of {joined(rows.hub + rows.bus)}"
+    if (rows.hub_bus != "").any():
+        return "mean over its Hub Buses of the mean of each one's energised buses"
+    if rows.weight.notna().any():
+        return "mean of its buses, with the weights that the case gives"
+    return "mean of its buses, weighted by load" if rows.type.iat[0] == "zone" else "plain mean of its buses"
+
+
 def _de_energised(period: Period, row: Any, weights: Floats) -> str:
     head = "It is de-energised in the base case, so it has no shift factors and nothing clears there."
-    if row.type in ("hub", "zone"):
+    if row.type in GROUP_TYPES:
         return head
-    buses, grid = period.case.buses, period.market.network.grid
+    buses, grid = period.case.buses, period.network.grid
     bus = buses.iloc[grid.node_bus[weights.argmax() - period.market.points.first_node]]
     if not np.isnan(bus.assigned_lmp):
         return f"{head} It takes the price that the case assigns to {bus.bus}."

@@ -13,6 +13,7 @@ from sced.explain.explanation import joined
 SAME_MW = 1e-4
 SAME_PRICE = 0.005  # $/MWh
 UP, DOWN = 1, -1
+SEVERAL_ISLANDS = -1
 JOINT_LIMITS = "it comes through limits that join offers, such as Ancillary Services, ramps or bids for several hours."
 
 
@@ -43,10 +44,13 @@ class Position:
     factors: Floats
     curve: Curve
     limits: tuple[Limit, ...]
+    island: int = 0
+    is_dc_line: bool = False  # a path that bids nothing
 
     @property
     def label(self) -> str:
-        return {"bid": f"bid {self.name}", "path": f"PTP {self.name}"}.get(self.kind, self.name)
+        path = "DC line" if self.is_dc_line else "PTP"
+        return {"bid": f"bid {self.name}", "path": f"{path} {self.name}"}.get(self.kind, self.name)
 
     def room_mw(self, direction: int) -> float:
         room = min(direction * (limit.mw - self.mw) for limit in self.limits if limit.direction == direction)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from networks.arrays import Floats
-from sced.explain.positions import DOWN, UP, Position
+from sced.explain.positions import DOWN, SEVERAL_ISLANDS, UP, Position
 
 LEAST_FACTOR = 1e-6
 
@@ -17,6 +17,14 @@ class Relief(NamedTuple):
     lowered: Position | None
     per_mw: float
     cost: float  # $ per MW of relief, with the effect on other constraints at their shadow prices
+
+
+def merit_order_by_island_mw(positions: list[Position]) -> Floats:
+    """Each island meets its own load, and what runs between islands stays as it is."""
+    mw, islands = np.array([at.mw for at in positions]), np.array([at.island for at in positions])
+    for island in set(islands.tolist()) - {SEVERAL_ISLANDS}:
+        mw[islands == island] = merit_order_mw([at for at in positions if at.island == island])
+    return mw
 
 
 def merit_order_mw(positions: list[Position]) -> Floats:

@@ -33,7 +33,7 @@ def _at_the_cap(period: Period, number: int) -> str:
 
 def _unbought(period: Period, number: int) -> list[Part]:
     shadow_price = period.shadow_prices[number]
-    if not (reliefs := cheapest_relief(period.positions, number, shadow_price)):
+    if not (reliefs := cheapest_relief(period.positions_near(number), number, shadow_price)):
         return ["No offer has relief left to give: with commitment and reserves as they are, all are at their limits."]
     dearer = [relief for relief in reliefs if (relief.cost - shadow_price) * relief.per_mw > SAME_PRICE]
     rows = [
@@ -67,7 +67,9 @@ def _at_the_margin(period: Period, number: int) -> str:
 
 def _marginal_moves(period: Period, number: int) -> list[tuple[float, float, str]]:
     """The relief, cost and words of each marginal path, and of the two marginal offers furthest apart."""
-    margin = sorted((at for at in period.positions if at.marginal or at.forgone), key=lambda at: at.factors[number])
+    margin = sorted(
+        (at for at in period.positions_near(number) if at.marginal or at.forgone), key=lambda at: at.factors[number]
+    )
     moves = []
     for path in (at for at in margin if at.kind == "path"):
         direction = DOWN if path.factors[number] > 0 else UP

@@ -8,6 +8,7 @@ import pandas as pd
 from cases import Case
 from cases.derived.ruc_offers import with_ruc_offers
 from cases.hourly import load_mw
+from cases.network import Network
 from networks.arrays import Floats
 from sced.clearing.parts.points import SettlementPoints
 from sced.clearing.parts.reuse import networks_of
@@ -30,12 +31,13 @@ def held_tables(case: Case, hour: int, last: Tables, measure: str, failed: Resul
         case.with_rules({"emergency_ramp": True}), hour, network.node_energised[network.resource_nodes]
     )
     ranges = [np.clip(limit, *sustainable_mw(resources, INTERVAL_MIN)) for limit in _ranges(case, limits)]
+    dc_mw = _held_dc_mw(case, network)
     if measure == "hold":
         mw = resources.output_mw.to_numpy().clip(*ranges[0])
     else:
         start = failed.dispatch.mw if failed else resources.output_mw
-        mw = emergency_base_points(start.to_numpy().clip(*ranges[0]), ranges, load.sum())
-    short_mw = round(load.sum() - mw.sum(), 9)
+        mw = emergency_base_points(start.to_numpy().clip(*ranges[0]), ranges, load.sum() - dc_mw.sum())
+    short_mw = round(load.sum() - mw.sum() - dc_mw.sum(), 9)
     balance = {
         "load_mw": load.sum(),
         "under_generation_mw": max(short_mw, 0.0),
@@ -45,10 +47,16 @@ def held_tables(case: Case, hour: int, last: Tables, measure: str, failed: Resul
     prices["load_mw"] = SettlementPoints(case, network).weighed(hour, network, load).load_mw
     return last | {
         "system": last["system"].assign(**balance, objective=np.nan),
-        "dispatch": _dispatch(last["dispatch"], resources, limits, mw),
+        "dispatch": _dispatch(last["dispatch"], resources, limits, mw).assign(mw=mw + dc_mw),
         "prices": prices,
         "shadow_prices": last["shadow_prices"].assign(flow_mw=np.nan, true_flow_mw=np.nan, violation_mw=0.0),
     }
+
+
+def _held_dc_mw(case: Case, network: Network) -> Floats:
+    """By resource: a DC line that is still running keeps its MW."""
+    is_an_end = np.isin(network.resource_nodes, network.grid.running_dc_nodes)
+    return np.where(is_an_end, np.nan_to_num(case.resources.output_mw), 0.0)
 
 
 def emergency_base_points(mw: Floats, ranges: list[Floats], load_mw: float) -> Floats:

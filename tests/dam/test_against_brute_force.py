@@ -31,3 +31,11 @@ def test_sloped_curves_meet_their_prices_and_the_bound_is_valid(seed):
     result, best = dam.run(case, gap=0), least_cost(case)
     assert verify(case, result).faults == []
     assert result.summary["bound"] - 0.02 <= best <= result.objective + 0.1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_day_with_islands_dc_lines_and_a_changing_network_reaches_the_optimum(seed):
+    case = random_day(seed, changing=True)
+    result = dam.run(case, gap=0)
+    assert verify(case, result).faults == []
+    assert result.objective == pytest.approx(least_cost(case), rel=1e-8, abs=0.02)

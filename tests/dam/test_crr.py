@@ -235,9 +235,9 @@ def test_payouts_need_a_day_ahead_result_with_every_price():
         dam.crr(case, day_ahead=copy_of(day, prices=day.prices.query("settlement_point != 'C' or hour == 1")))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(22))
 def test_an_auction_is_worth_what_the_lp_with_every_row_finds(seed):
-    case = random_auction(seed)
+    case = random_auction(seed, changing=seed >= 16)
     result = clear(case)
     assert -result.objective == pytest.approx(best_value(case), abs=1e-4)
     bought = result.awards.query("side == 'buy' and mw > 1e-6")

@@ -20,3 +20,11 @@ def test_screening_reaches_the_optimum_of_the_model_with_every_row(seed):
 def test_a_coarse_cutoff_holds_to_within_its_own_gap(seed):
     case, hour = random_interval(seed, cutoff=0.0437)
     assert verify(case, sced.run(case, hour=hour or None)).faults == []
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_islands_dc_lines_and_an_hours_network_reach_the_optimum_too(seed):
+    case, hour = random_interval(seed, coarse=seed % 3 == 0, changing=True)
+    result = sced.run(case, hour=hour)
+    assert verify(case, result).faults == []
+    assert result.objective == pytest.approx(least_cost(case, hour), rel=1e-8, abs=0.02)

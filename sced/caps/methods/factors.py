@@ -19,6 +19,7 @@ from sced.running import run
 PAIR = ["branch", "direction", "contingency"]
 _SECURITY = (
     "contingencies", "caps", "constraints", "shift_factors", "interfaces", "operator_actions", "remedial_actions",
+    "hourly_constraints",
 )  # fmt: skip
 
 

@@ -48,6 +48,7 @@ def add_power_balance(market: Clearing, under_penalty: PenaltyCurve, over_penalt
 
 def _supply(market: Clearing, period: int, island: int) -> Expression:
     variables, at_nodes = market.injections[period]
-    mw = (market.networks[period].grid.in_island[:, island] @ at_nodes).round(12)
+    counts = np.repeat(market.networks[period].grid.in_island[:, island], np.diff(at_nodes.indptr))
+    mw = np.bincount(at_nodes.indices, at_nodes.data * counts, len(variables)).round(12)
     inside = np.flatnonzero(mw).tolist()
     return dot(mw[inside].tolist(), (variables[number] for number in inside))

@@ -106,13 +106,17 @@ class Monitors:
 
     def disconnected(self, monitors: Sequence[Monitor], period: int = 0) -> Bools:
         """Monitors × nodes: where the shift factor is a pickup."""
-        outages = [0 if monitor.listed in self._given else monitor.outage for monitor in monitors]
-        return self.contingencies[period].pickup.disconnected[np.array(outages, dtype=np.intp)].toarray() > 1 - _NOISE
+        shares = self.contingencies[period].pickup.disconnected
+        disconnected = np.zeros((len(monitors), shares.shape[1]), dtype=bool)
+        for row, monitor in zip(disconnected, monitors, strict=True):
+            own = slice(*shares.indptr[monitor.outage : monitor.outage + 2])
+            row[shares.indices[own]] = (shares.data[own] > 1 - _NOISE) & (monitor.listed not in self._given)
+        return disconnected
 
     def regrouping(self, period: int) -> Regrouping | None:
         """How the period's zones and hubs are weighed again (Protocols 4.6.1.2, 3.5.2); None if none can be."""
         points, groups = self._market.points, self._market.weighed[period].groups
-        if not (self._reweigh and groups.count and len(self.contingencies[period].pickup.outage)):
+        if not (self._reweigh and groups.count and self.contingencies[period].pickup.disconnected.nnz):
             return None
         if period not in self._regroupings:
             reweighed = np.ones(groups.count, dtype=bool)
@@ -122,12 +126,15 @@ class Monitors:
 
     def reweighing(self, monitors: Sequence[Monitor], period: int, factors: Floats) -> Floats:
         """Monitors × groups: what a group's shift factor has besides the weighted mean of these `factors` by node."""
-        added = np.zeros((len(monitors), self._market.weighed[period].groups.count))
-        cutting = np.flatnonzero(np.isin([m.outage for m in monitors], self.contingencies[period].pickup.outage))
+        groups = self._market.weighed[period].groups
+        added = np.zeros((len(monitors), groups.count))
+        if not (self._reweigh and groups.count and monitors):
+            return added
+        disconnected = self.disconnected(monitors, period)
+        cutting = np.flatnonzero(disconnected[:, groups.of_nodes.indices].any(axis=1))
         regrouping = self.regrouping(period) if len(cutting) else None
         if regrouping:
-            disconnected = self.disconnected([monitors[number] for number in cutting], period)
-            added[cutting] = regrouping.corrections(factors[cutting], disconnected)
+            added[cutting] = regrouping.corrections(factors[cutting], disconnected[cutting])
         return added
 
     def at_points(self, monitors: Sequence[Monitor], period: int, factors: Floats) -> Floats:

@@ -63,10 +63,10 @@ class Overloads:
 
     def _screened(self, periods: Ints, injections_mw: Floats, group_mw: Mapping[int, Floats]) -> tuple[np.ndarray, ...]:
         moves = {}
-        for column, period in enumerate(periods.tolist()):
+        for number, period in enumerate(periods.tolist()):
             regrouping = self._monitors.regrouping(period) if period in group_mw else None
             if regrouping and len(regrouping.moves.outage):
-                moves[column] = regrouping.moves, group_mw[period]
+                moves[number] = regrouping.moves, group_mw[period]
         limits_mw = self._emergency_mw(periods)
         flows, outages = self._screens[periods[0]].worst(injections_mw, self._skipped, limits_mw, moves)
         direction, branch, column = at = np.nonzero(np.isfinite(flows))

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array, eye_array, vstack
+from scipy.sparse import csr_array
 
 from cases import Case
 from cases.hourly_network import point_rows
 from cases.network import Network
-from networks.arrays import Bools, Floats, Ints
+from networks.arrays import NONE, Bools, Floats, Ints
 from networks.groups import LEVELS, Groups
 
 GROUP_TYPES = ("hub", "zone", "logical_node")
@@ -75,7 +75,7 @@ class SettlementPoints:
         hubs = len(self._groups["hub"])
         dead_hubs = np.flatnonzero(~alive[:hubs])
         of_a_hub = (group < hubs) | (group >= self.first_node)
-        hub_buses = np.unique(member[of_a_hub & (member >= count) & alive[member]]) if len(dead_hubs) else []
+        hub_buses = np.unique(member[of_a_hub & (member >= count) & alive[member]]) if len(dead_hubs) else NONE
         if len(hub_buses):
             kept = ~np.isin(group, dead_hubs)
             group = np.r_[group[kept], np.repeat(dead_hubs, len(hub_buses))]
@@ -83,7 +83,7 @@ class SettlementPoints:
             weight = np.r_[weight[kept], np.ones(len(dead_hubs) * len(hub_buses))]
 
         groups = Groups(count, node_count, group, member, weight / np.bincount(group, weight, count)[group])
-        weights = vstack([groups.weights[: self.first_node], eye_array(node_count, format="csr")], format="csr")
+        weights = _above_the_nodes(groups.weights, self.first_node)
         energised = np.r_[alive[: self.first_node], alive[count:]]
         return Weighed(groups, weights, energised, np.r_[self._zone_load_mw(groups, member_mw), member_mw[count:]])
 
@@ -137,6 +137,15 @@ class SettlementPoints:
             np.r_[count + bus[kept], member, hub_bus[starts_hub_bus]],
             np.r_[by_default[group[kept]], weight, np.ones(starts_hub_bus.sum())],
         )
+
+
+def _above_the_nodes(groups: csr_array, count: int) -> csr_array:
+    """The first `count` rows of groups × nodes, and then a row for each node."""
+    nodes, used = groups.shape[1], groups.indptr[count]
+    weights, columns = np.r_[groups.data[:used], np.ones(nodes)], np.r_[groups.indices[:used], np.arange(nodes)]
+    return csr_array(
+        (weights, columns, np.r_[groups.indptr[:count], used + np.arange(nodes + 1)]), (count + nodes, nodes)
+    )
 
 
 def reference_weights(load_mw: Floats, island: Ints) -> Floats:

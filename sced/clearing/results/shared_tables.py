@@ -123,12 +123,14 @@ def typed_table(rows: list[tuple], types: dict[str, object]) -> pd.DataFrame:
 
 
 def _flows(problem: Problem) -> pd.DataFrame:
-    market, flows = problem.market, []
-    for network, mw in zip(market.networks, market.balanced_mw().T, strict=True):
-        flows.append(network.flow.flows_mw(network.flow.state(mw[:, None]))[:, 0] * network.grid.live + 0.0)
+    market, injections_mw = problem.market, problem.market.balanced_mw()
+    flows = np.zeros((len(market.hours), len(market.network.branches)))
+    for flow in {network.flow for network in market.networks}:
+        periods = [network.flow is flow for network in market.networks]
+        flows[periods] += flow.flows_mw(flow.state(injections_mw[:, periods])).T * flow.grid.live
     limits = np.array([network.normal_mw for network in market.networks])
     limits[np.isinf(limits)] = np.nan
-    return by_hour(market.hours, branch=market.network.branches, flow_mw=np.array(flows), limit_mw=limits)
+    return by_hour(market.hours, branch=market.network.branches, flow_mw=flows, limit_mw=limits)
 
 
 def _pickup(problem: Problem, prices: Prices) -> pd.DataFrame:

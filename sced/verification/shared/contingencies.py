@@ -38,7 +38,7 @@ class State:
     def lost(self) -> Floats:
         """The share of each energised node that is disconnected."""
         topology = self.topology
-        return (1 - np.bincount(topology.terminal_node, self.staying)).round(12) * topology.energised
+        return (1.0 - np.bincount(topology.terminal_node, self.staying)).round(12) * topology.energised
 
     def at_buses(self, injection_mw: Floats) -> Floats:
         """Buses × k, from k × nodes: what still injects, and the pickup of the rest in each island."""
@@ -121,7 +121,9 @@ class Contingencies:
         connected[ends[~(connected[ends] & surviving[grid.node_bus[ends]]).all(axis=1)]] = False
         at_live_bus = topology.terminal_share * surviving[topology.terminal_bus]
         staying = at_live_bus * connected[topology.terminal_node]
-        kept_mw = np.bincount(topology.terminal_bus, at_live_bus * run_back_mw[topology.terminal_node], buses)
+        kept_mw = np.bincount(topology.terminal_bus, at_live_bus * run_back_mw[topology.terminal_node], buses).astype(
+            float
+        )
         pickup = self._pickup(topology, periods[0], staying, surviving)
         return State(grid, periods, topology, power_flow, staying, pickup, kept_mw)
 

@@ -107,7 +107,12 @@ class Limits:
         given = _terms(grid.case.shift_factors, grid.buses, "bus", "shift_factor")
         own_mw = hourly_network.constraint_limits_mw(grid.case, grid.hours).T
         for row, limits_mw in zip(grid.case.constraints.itertuples(), own_mw, strict=True):
-            name, contingency, limit, cap = row.constraint, row.contingency or BASE_CASE, np.inf, self._caps.generic
+            name, contingency, limit, cap = (
+                row.constraint,
+                row.contingency or BASE_CASE,
+                np.full(len(grid.hours), np.inf),
+                self._caps.generic,
+            )
             if row.branch:
                 branch = grid.branches.get_loc(row.branch)
                 weights[name] = {branch: 1.0}

@@ -28,7 +28,8 @@ def reported_schemes(proof: Proof, reported: Reported, case: Case) -> pd.DataFra
 def check_schemes_fire(proof: Proof, claimed: pd.DataFrame, before: Security) -> None:
     """`before` holds the case's own contingencies and ratings. In each hour, just the rows that act are applied."""
     grid = before.contingencies.grid
-    rating_mw, counted = hourly_network.ratings_mw(grid.case, grid.hours)[1], defaultdict(set)
+    rating_mw = hourly_network.ratings_mw(grid.case, grid.hours)[1]
+    counted: dict[tuple, set[int]] = defaultdict(set)
     for row, hour in zip(_rows(claimed), claimed.hour, strict=True):
         counted[row] |= {hour} if hour else set(grid.hours)
     for (scheme, contingency), rows in grid.case.remedial_actions.groupby(["scheme", "contingency"]):
@@ -42,7 +43,7 @@ def check_schemes_fire(proof: Proof, claimed: pd.DataFrame, before: Security) ->
             if kind == "resource" and run_back_mw:
                 output_mw = before.injection_mw[:, grid.resource_nodes][:, grid.resources.get_loc(element)]
                 margin_mw = np.minimum(over_mw, output_mw - run_back_mw)
-            for period in np.flatnonzero(np.where(is_counted, margin_mw < -MW, margin_mw > 2 * MW)):
+            for period in np.flatnonzero(np.where(is_counted, margin_mw < -MW, margin_mw > 2 * MW)).tolist():
                 found = "is counted on, but does not act" if is_counted[period] else "acts, but is not counted on"
                 proof.faults.append(
                     f"after {contingency}, scheme {scheme} on {element} {found} at this dispatch"

@@ -78,7 +78,7 @@ def reported_rows(proof: Proof, reported: Reported, security: Security, figures:
             rows.append(Row(f"{constraint}{in_hour(hours, row.period)}", row.period, constraint, loading, row))
     present = {(row.constraint.name, row.period) for row in rows if row.constraint.listed}
     for name, its in limits.listed.items():
-        for period in np.flatnonzero(np.isfinite(its.limits_mw)):
+        for period in np.flatnonzero(np.isfinite(its.limits_mw)).tolist():
             proof.require((name, period) in present, f"shadow_prices.csv has no row: {name}{in_hour(hours, period)}")
     return rows
 
