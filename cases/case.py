@@ -23,7 +23,7 @@ from cases.files.values import to_name
 from cases.rules import Rules, check_settings, default_rules, load_rules, rule_conflicts, sift_settings
 from cases.schema import TABLES
 from cases.schema.frames import conform, empty, own_copy
-from cases.schema.network import DC_ENDS
+from cases.schema.network import DC_ENDS, DC_FUEL
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +149,7 @@ def checked(
 def _with_dc_ends(resources: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
     """Each end is a resource with no range of its own: it gives the line's MW a name, a node and a price."""
     ends = pd.concat(pd.DataFrame({"resource": lines.dc_line + end, "bus": lines[bus]}) for end, bus in DC_ENDS.items())
-    new = ends[~ends.resource.isin(resources.resource)].assign(hsl_mw=0.0, agc=False, must_run=True, fuel="DC line")
+    new = ends[~ends.resource.isin(resources.resource)].assign(hsl_mw=0.0, agc=False, must_run=True, fuel=DC_FUEL)
     rows = pd.concat([resources, conform("resources", new)], ignore_index=True)
     return conform("resources", rows.assign(bus=rows.resource.map(ends.set_index("resource").bus).fillna(rows.bus)))
 

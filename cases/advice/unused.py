@@ -9,6 +9,7 @@ from cases.case import Arrays, Case
 from cases.errors import name_some
 from cases.loading import bundled_cases
 from cases.schema import TABLES
+from cases.schema.network import DC_FUEL
 from cases.schema.readers import ALWAYS, COMMANDS, READERS, SAYS_SO_ITSELF
 
 QUIET = {"warn_of_unused_data": False}  # for the runs inside a longer one, which gives the warnings itself
@@ -62,6 +63,8 @@ def _is_given(tables: Arrays, name: str) -> bool:
     rows = getattr(tables, table)
     if not (len(rows) and column):
         return len(rows) > 0
+    if name == "resources.must_run":  # the case itself sets it for the ends of DC lines
+        return bool((rows.must_run & (rows.fuel != DC_FUEL)).any())
     return column in rows and bool(_differs(rows[column], _BLANKS[name]).any())
 
 

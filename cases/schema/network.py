@@ -5,6 +5,7 @@ from cases.schema.columns import BUS, HOUR, OPTIONAL_HOUR, Table, boolean, numbe
 BASE_CASE = "BASE CASE"
 DIRECTIONS = ("forward", "reverse")
 DC_ENDS = {"_FROM": "from_bus", "_TO": "to_bus"}  # what follows a DC line's name in the name of each end
+DC_FUEL = "DC line"  # the label of those ends
 
 BUSES = Table("buses", "Electrical buses. Each is a Settlement Point, as is each zone and hub", "bus", (
     text("bus", "Its identifier", required=True),

@@ -166,8 +166,11 @@ def _members(period: Period, point: int, weights: Floats) -> list[Part]:
         own = first_bus + np.flatnonzero(period.case.buses[row.type] == row.settlement_point)
         by_load = row.type == "zone" and (prices.load_mw[own] > 0).any()
         how = "mean of its buses, weighted by load" if by_load else "plain mean of its buses"
+    lost = period.is_pickup @ weights
     borrowed = row.type == "hub" and not row.energised and weights[prices.energised].any()
     said = "Its price is the mean of all hubs' energised buses." if borrowed else f"Its price is the {how}."
+    if _is_reweighed(period, point) and ((lost > 0) & (lost < 1 - 1e-9)).any():
+        said = f"In the base case it is the {how}."
     dead = prices.settlement_point[own][~prices.energised[own] & (weights[own] == 0)]
     if len(dead):
         said += f" De-energised, and left out: {joined(dead)}."

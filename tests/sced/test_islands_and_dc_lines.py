@@ -124,6 +124,7 @@ def parallel(**changes):
 def test_a_dc_line_is_dispatched_around_congestion(market):
     result, lmp, _ = clear(parallel(), market)
     assert (result.objective, lmp["1"], lmp["2"]) == approx((1500, 10, 10))
+    assert result.warnings == ()
 
 
 @pytest.mark.parametrize("element", ["dc_line,DC1", "resource,DC1_FROM", "resource,DC1_TO"])

@@ -50,7 +50,10 @@ class Points:
 
     def shift_factors(self, period: int, by_node: Floats, disconnected: Flags) -> Floats:
         """One constraint's shift factor at every point."""
-        return self.weights[period] @ by_node + np.r_[0 * by_node, self.reweighing(period, disconnected) @ by_node]
+        return (
+            self.weights[period] @ by_node
+            + np.r_[np.zeros(len(by_node)), self.reweighing(period, disconnected) @ by_node]
+        )
 
     def moved_mw(self, injection_mw: Floats, state: State) -> Floats:
         """Its periods × nodes: what a state's weighing again does to injections of hours × points."""
