@@ -63,6 +63,7 @@ sced.zonal.shadow_prices_from_mcpes(mcpe, shift_factors)
 dam.Result: explain figures gap objective status summary system_lambda tables warnings write write_report
 dam.SolveError
 dam.crr(case, *, day_ahead=None)
+dam.reprice(sources, *, date=None, settings=None, progress=None)
 dam.ruc(case, *, day_ahead=None, gap=0.001, time_limit=None, progress=None)
 dam.run(case, *, gap=0.001, time_limit=None, progress=None)
 dam.simulate(case, out=None, *, days=None, gap=0.001, time_limit=None, format='plain', restart=False,
@@ -111,6 +112,7 @@ dam simulate CASE --out --rules --set --contingencies --date --days --gap --time
 dam sweep CASE... --vary --out --rules --set --contingencies --date --gap --time-limit --report --workers --scheduler
     --edit --trip
 dam crr CASE --out --rules --set --contingencies --date --day-ahead --report --edit --trip
+dam reprice SOURCES... --out --date --set --report
 """
 
 FILES = """

@@ -32,14 +32,14 @@ class File:
 class Walk:
     """What cannot be opened is added to `faults`, and the walk goes on."""
 
-    def __init__(self, faults: list[Fault]) -> None:
-        self._faults = faults
+    def __init__(self, faults: list[Fault], more_suffixes: tuple[str, ...] = ()) -> None:
+        self._faults, self._is_wanted = faults, partial(_is_table, suffixes=_SUFFIXES + more_suffixes)
         # Listing a zip again for each of its files would take hours on a year's, and keeping all would fill memory.
         self._open_zip = lru_cache(MAX_ZIP_NESTING + 1)(lambda load, name: read_zip(load(), name))
 
     def files(self, path: Path, levels: int | None = None) -> Iterator[File]:
         """The file at `path` or those in it, down to so many `levels` of folders."""
-        for file in _tables_in(path, levels) if path.is_dir() else [path]:
+        for file in _tables_in(path, levels, self._is_wanted) if path.is_dir() else [path]:
             load = partial(read_bytes, file)
             if top := _top_of_text(file):
                 yield File(str(file), top, load)
@@ -56,7 +56,7 @@ class Walk:
             elif nesting == MAX_ZIP_NESTING:
                 raise InputError(Fault("zips are nested too deeply; unpack the outer ones", name))
             else:
-                for member in filter(_is_table, list(self._open_zip(load, name))):
+                for member in filter(self._is_wanted, list(self._open_zip(load, name))):
                     yield from self._within(f"{name}/{member}", partial(self._member, load, name, member), nesting + 1)
         except InputError as error:
             self._faults += error.faults
@@ -65,16 +65,16 @@ class Walk:
         return gunzip(self._open_zip(load, name)[member], f"{name}/{member}")
 
 
-def _tables_in(folder: Path, levels: int | None) -> list[Path]:
+def _tables_in(folder: Path, levels: int | None, is_wanted: Callable[[str], bool]) -> list[Path]:
     recover(folder)
     patterns = ["*/" * level + "*" for level in range(levels)] if levels else ["**/*"]
     inside = sorted(file for pattern in patterns for file in folder.glob(pattern))
-    return [file for file in inside if _is_table(file.relative_to(folder).as_posix()) and file.is_file()]
+    return [file for file in inside if is_wanted(file.relative_to(folder).as_posix()) and file.is_file()]
 
 
-def _is_table(name: str) -> bool:
+def _is_table(name: str, suffixes: tuple[str, ...]) -> bool:
     is_hidden = any(part.startswith(".") and part != ".." for part in PurePosixPath(name).parts)
-    return name.lower().endswith(_SUFFIXES) and not is_litter(name) and not is_hidden
+    return name.lower().endswith(suffixes) and not is_litter(name) and not is_hidden
 
 
 def _top_of_text(path: Path) -> bytes:

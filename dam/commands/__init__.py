@@ -2,7 +2,7 @@
 
 import typer
 
-from dam.commands import crr, explain, ruc, run, simulate, sweep, verify, what_if
+from dam.commands import crr, explain, reprice, ruc, run, simulate, sweep, verify, what_if
 from sced.commands.program import execute, program, with_commands
 
 
@@ -12,7 +12,16 @@ def application() -> typer.Typer:
         "Start with `dam run`. `sced cases`, `check`, `convert`, `rules` and `compare` serve these markets too.",
     )
     with_commands(
-        app, run.run, what_if.what_if, explain.explain, verify.verify, ruc.ruc, simulate.simulate, sweep.sweep, crr.crr
+        app,
+        run.run,
+        what_if.what_if,
+        explain.explain,
+        verify.verify,
+        ruc.ruc,
+        simulate.simulate,
+        sweep.sweep,
+        crr.crr,
+        reprice.reprice,
     )
     return app
 

@@ -29,6 +29,7 @@ from sced.sequence.journal import Journal, open_journal
 from sced.sequence.simulation import Simulation
 from sced.sweeps.findings import can_draw, page_bytes
 from sced.sweeps.local import cores
+from sced.sweeps.model_network import model_factors
 from sced.sweeps.tasks import Failure, Task, refuse_if_all_bad
 from sced.sweeps.workers import Progress, Workers
 from sced.versions import source_digest
@@ -63,7 +64,7 @@ def replay(
     if not out:
         weakref.finalize(result, shutil.rmtree, result.folder, ignore_errors=True)
     check_room(result.folder, ["summary.json", PAGE, *(f"{name}.csv" for name in (*COLUMNS, "scores", "worst_runs"))])
-    runs = Runs(open_reports(sources, progress), name_of(sources))
+    runs = Runs(open_reports(sources, progress), name_of(sources), model_factors)
     times = runs.chosen(date, own.get("reports.time_stamp", ""))
     if _PUBLISHED not in own and runs.has_only_published_congestion(times[0]):
         own[_PUBLISHED] = True
@@ -81,6 +82,8 @@ def _digest(runs: Runs, options: Mapping[str, Any]) -> str:
     digest = hashlib.sha256(json.dumps([source_digest(), options], sort_keys=True).encode())
     for file in runs.found.files:
         digest.update(pickle.dumps(file))
+    for member in runs.found.members:
+        digest.update(member.file.content())
     return digest.hexdigest()
 
 

@@ -12,8 +12,9 @@ from cases.importers.ercot.finding import Found, find, joined
 from cases.importers.ercot.runs import Runs
 from cases.importers.ercot.times import at_run
 from cases.save_case.containers import find_container
+from sced.sweeps.model_network import model_factors
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".parquet")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".parquet", ".raw")
 _FOLDER_LEVELS = 3
 
 
@@ -34,7 +35,8 @@ def find_days(paths: Iterable[Path]) -> tuple[list[Runs], set[Path]]:
     def serving(day: Path) -> list[Found]:
         return [found for file, found in others.items() if file.parent == day.parent or file.parent not in folders]
 
-    return [Runs(joined([found, *serving(file)]), file) for file, found in days.items()], set(reports if days else ())
+    runs = [Runs(joined([found, *serving(file)]), file, model_factors) for file, found in days.items()]
+    return runs, set(reports if days else ())
 
 
 def _files(path: Path, levels: int) -> Iterator[Path]:
@@ -58,7 +60,7 @@ def _is_a_save_case(path: Path) -> bool:
 
 def _reports_in(file: Path) -> Found | None:
     found = find(file)
-    return found if found.is_ercots or (found.files and not found.others) else None
+    return found if found.is_ercots or found.members or (found.files and not found.others) else None
 
 
 def _are_parts_of_one(first: Found, second: Found) -> bool:

@@ -144,5 +144,5 @@ def test_rrs_capability_survives_gridstatus(columns, mw):
     point = {"DeliveryDate": "07/08/2026", "HourEnding": 15, "ASType": "RRS", "DemandCurvePoint": 1}
     rows = [unit("G", 20, 50, AS_Capability_RegUp=1, **columns)]
     case = cases.load([pd.DataFrame(rows), pd.DataFrame([point | {"Quantity": 90, "Price": 300}])])
-    assert case.as_capability.set_index("service").mw["RRS"] == mw
+    assert case.as_capability.groupby("service").mw.sum()["RRS"] == mw
     assert any("process=False" in warning for warning in case.warnings) == (mw == 20)

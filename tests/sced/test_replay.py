@@ -190,3 +190,34 @@ def test_the_least_cap_is_found_for_each_run_of_a_day(tmp_path):
     found = caps.resolve(congested(tmp_path), settings={"caps.above_200kv": 10}, points=0).least_caps
     assert list(found.least_cap) == pytest.approx([50, 50], abs=0.02)
     assert set(found["class"]) == {"above_200kv"}
+
+
+def as_offer(name, kind, blocks, spelling=("REGUP", "RRSPFR", "NSPIN"), filler=None):
+    """`blocks` has, by number, the MW and then the prices of Reg-Up, RRS and Non-Spin."""
+    row = {"SCED Timestamp": FIRST, "Resource Name": name, "Offer Type": kind}
+    for block in range(1, 7):
+        mw, *prices = blocks.get(block, (None,) * 4)
+        cells = dict(zip(spelling, prices, strict=True)) | dict.fromkeys(("REGDN", "RRSFFR", "RRSUFR", "ECRS"))
+        row |= {f"PRICE{block}_{product}": filler if price is None else price for product, price in cells.items()}
+        row[f"QUANTITY_MW{block}"] = filler if mw is None else mw
+    return row
+
+
+@pytest.mark.parametrize(
+    ("kinds", "form"), [(("ONRES", "OFFNS"), {}), (("", ""), {"spelling": ("URS", "RRSPF", "NS"), "filler": 0})]
+)
+def test_reserves_clear_on_sceds_offers_and_the_sixth_block_is_the_proxy(tmp_path, kinds, form):
+    able = {"AS_Capability_REGUP": 10, "AS_Capability_RRSPFR": 50, "AS_Capability_NSPIN": 2}
+    offers = [
+        as_offer("G", kinds[0], {1: (10, 3, 2, None), 6: (100, 70, 60, 40)}, **form),
+        as_offer("G", kinds[1], {1: (50, None, None, 1)}, **form),  # for when it is off line
+    ]
+    hour = {"DeliveryDate": "07/08/2026", "HourEnding": 15, "DemandCurvePoint": 1, "Price": 900}
+    curves = [hour | {"ASType": service, "Quantity": mw} for service, mw in (("REGUP", 6), ("RRS", 8), ("NSPIN", 5))]
+    mcpcs = [{"SCEDTimestamp": FIRST, "ASType": "RRS", "MCPC": 61}]
+    write(tmp_path, gen=[unit("G", 20, 30, stamp=FIRST, **able)], offers=offers, curves=curves, mcpcs=mcpcs)
+    result = sced.replay(tmp_path)
+    # Reg-Up takes 6 of the first block's 10 MW, as it saves more there. One more MW moves 1 MW of RRS to the proxy.
+    prices = result.as_prices.set_index("service").mcpc.to_dict()
+    assert prices == pytest.approx({"REGUP": 3 + 60 - 2, "RRS": 60, "NSPIN": 40})
+    assert result.scores.set_index("quantity").mean_error["mcpc"] == pytest.approx(-1)

@@ -14,11 +14,13 @@ from cases.errors import Fault, InputError, name_some
 from cases.files.atomic import MANIFEST
 from cases.files.limits import is_zip
 from cases.files.parquet import is_parquet, read_parquet
+from cases.files.sheets import Sheet
 from cases.files.walking import File, Walk
 from cases.files.workbook import Workbook
-from cases.importers.ercot import report_file
+from cases.importers.ercot import packages, report_file
 from cases.importers.ercot.layouts import OUR_OWN, Report, identify
 from cases.importers.ercot.lines import Spool
+from cases.importers.ercot.packages import Member
 from cases.importers.ercot.report_file import ReportFile, read_files
 from cases.importers.ercot.times import DTYPE, When
 from cases.schema.frames import conform
@@ -37,6 +39,8 @@ class Found:
     warnings: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
     is_ercots: bool = False  # whether any header is that of a report of ERCOT's own
+    members: list[Member] = field(default_factory=list)  # of network models and the CRR auction's results
+    gtc_limits: list[Sheet] = field(default_factory=list)
 
     def has(self, *reports: Report) -> bool:
         return any(file.report in reports for file in self.files)
@@ -99,7 +103,7 @@ class _Search:
 
     def __init__(self, progress: Callable[[str], None] | None) -> None:
         self.found, self._spool, self._progress = Found(), Spool(), progress
-        self._walk = Walk(self.found.faults)
+        self._walk = Walk(self.found.faults, packages.SUFFIXES)
 
     def add(self, source: Any, name: str = "frame") -> None:
         """Add a path, a frame, or a list or dict of those."""
@@ -128,7 +132,10 @@ class _Search:
                 self.found.faults += error.faults
 
     def _add_file(self, file: File) -> None:
-        if is_zip(file.top):
+        if member := packages.as_member(file):
+            self.found.members.append(member)
+            self.found.is_ercots |= not file.name.lower().endswith(".raw")  # which alone is a case of PSS/E's
+        elif is_zip(file.top):
             self._add_workbook(Workbook(file.content(), file.name), file.name)
         elif is_parquet(file.top):
             self.add(read_parquet(file.content(), file.name), file.name)
@@ -143,6 +150,9 @@ class _Search:
                 sheet = book.sheet(name, ())
             except InputError:  # an empty sheet, or one of notes
                 self.found.others.append(f"{file}, sheet {name}")
+                continue
+            if packages.holds_gtc_limits(sheet.headers):
+                self.found.gtc_limits.append(sheet)
             else:
                 self._keep(sheet.file, partial(report_file.of_sheet, sheet), identify(sheet.headers))
 
@@ -170,6 +180,7 @@ def joined(parts: Sequence[Found]) -> Found:
         whole.files += part.files
         whole.others += part.others
         whole.faults += part.faults
+        whole.members += part.members
     return whole
 
 

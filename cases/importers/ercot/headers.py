@@ -14,6 +14,7 @@ _WORDS = {
     "asresponsibilityfor": "as",
     "asrespfor": "as",
     "ancillaryservice": "as",
+    "selfprovided": "self",
 }
 # In the spring of 2026 ERCOT renamed the services that end some headers.
 _ENDINGS = {"urs": "regup", "drs": "regdn", "ns": "nspin", "rrspf": "rrspfr", "rrsuf": "rrsufr", "rrsff": "rrsffr"}

@@ -49,7 +49,9 @@ AS_OFFER_PRICES = {
     "RRSFFR": ("RRS", "FFR", ""), "RRSUFR": ("RRS", "UFR", ""), "ECRS": ("ECRS", "", ""), "OFFEC": ("ECRS", "", "off"),
     "ONLINE NONSPIN": ("NSPIN", "", "on"), "OFFLINE NONSPIN": ("NSPIN", "", "off"),
 }  # fmt: skip
-AS_OFFER_BLOCKS = range(1, 6)
+AS_OFFER_BLOCKS, SCED_OFFER_BLOCKS = range(1, 6), range(1, 7)
+SCED_OFFER_PRODUCTS = _PRODUCTS
+SELF_PROVIDED = {f"Self Provided {name}": _PRODUCTS[name] for name in ("RRSFFR", "RRSUFR", "ECRS")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +128,12 @@ SCED_RESOURCES = _report(
     *_awards(SCED_AWARDS), curves=("SCED1 Curve", "SCED2 Curve", "Submitted TPO"))
 SCED_LOADS = _report("NP3-965", "Load Resources in SCED", 5, "Resource Name, Real Power Consumption", _RESOURCE,
                      *_texts("Telemetered Resource Status"),
-                     *_numbers("Real Power Consumption", "Low Power Consumption", *CAPABILITIES, *SCED_PRODUCTS))
+                     *_numbers("Real Power Consumption", "Low Power Consumption", *CAPABILITIES, *SCED_PRODUCTS),
+                     *_numbers(*SELF_PROVIDED))
+SCED_AS_OFFERS = _report(
+    "NP3-965", "Ancillary Service offers in SCED", 5, "SCED Timestamp, Resource Name, QUANTITY MW1", _RESOURCE,
+    *_texts("Offer Type"), *_numbers(*(f"QUANTITY MW{block}" for block in SCED_OFFER_BLOCKS)),
+    *_numbers(*(f"PRICE{block} {product}" for block in SCED_OFFER_BLOCKS for product in SCED_OFFER_PRODUCTS)))
 SCED_CONSTRAINTS = _report(
     "NP6-86", "SCED's constraints", 5, "Constraint Name, Max Shadow Price",
     *(column for column in NP6_86.columns if column.name not in ("SCEDTimeStamp", "RepeatedHourFlag")),
@@ -195,17 +202,20 @@ SHIFT_FACTORS = _report("shift factors", "by constraint and resource", 0, "const
                         number("shift_factor", "", "", required=True, minimum=-2, maximum=2))
 RESOURCE_NODES = _report("resource nodes", "the Settlement Point of each resource", 0, "resource, settlement_point",
                          text("resource", "", required=True), *_texts("settlement_point"))
+INTERFACES = _report("GTC members", "by constraint and branch", 0, "constraint, branch, weight",
+                     *_texts("constraint", "branch", required=True), number("weight", "", "", default=1.0))
 DEMAND = _report("demand", "MW by time", 5, "Time, Demand", *_numbers("Demand", required=True))
 
 # The first that fits is taken, so a layout comes before any whose marks it also has.
 _REPORTS = (
+    SCED_AS_OFFERS,
     SCED_RESOURCES, SCED_LOADS, SHIFT_FACTORS, SCED_CONSTRAINTS, SCED_LAMBDA, SCED_LMPS, SCED_MCPCS, SETTLEMENT_PRICES,
     SETTLEMENT_MCPCS, DEMAND_CURVES, DAM_RESOURCES, DAM_LOADS, DAM_AS_OFFERS, ENERGY_OFFERS, ENERGY_BIDS, PTP_BIDS,
     OFFER_AWARDS, BID_AWARDS, PTP_AWARDS, AS_ONLY_AWARDS, DAM_CONSTRAINTS, DAM_LAMBDA, DAM_PRICES, DAM_MCPCS,
-    AS_ONLY_OFFERS, SELF_ARRANGED, PLAN, PLAN_BY_COLUMN, UNIT_NODES, BUS_POINTS, RESOURCE_NODES, DEMAND,
+    AS_ONLY_OFFERS, SELF_ARRANGED, PLAN, PLAN_BY_COLUMN, UNIT_NODES, BUS_POINTS, RESOURCE_NODES, INTERFACES, DEMAND,
 )
 # fmt: on
 
-OUR_OWN = (SHIFT_FACTORS, RESOURCE_NODES, DEMAND)
+OUR_OWN = (SHIFT_FACTORS, RESOURCE_NODES, INTERFACES, DEMAND)
 # gridstatus gives these the layout of their day-ahead twins, and only the length of a row's interval tells them apart.
 REAL_TIME_TWINS = {DAM_PRICES: SETTLEMENT_PRICES, DAM_MCPCS: SETTLEMENT_MCPCS}

@@ -37,9 +37,16 @@ def read(given: Any, day: datetime.date | None, time: object, preset: Rules, own
         raise InputError(found.faults)
     path = given if is_path else UNNAMED
     wanted = {**preset, **own}[STAMP] if time is None else times.as_wanted(time)
-    if _is_sced(found, wanted, day, str(path)):
+    is_a_model = bool(found.members) and not found.has(layouts.SCED_RESOURCES) and not wanted
+    if not is_a_model and _is_sced(found, wanted, day, str(path)):
+        if found.members:
+            found.warnings.append("the network model is not used; `sced replay` and sweeps take shift factors from it")
         runs = Runs(found, path)
         case = runs.open(times.choose_run(runs.times, wanted, day, str(path))).case(preset, own)
+    elif found.members:
+        from cases.importers.ercot.models.model_cases import model_case
+
+        case = model_case(found, path, day, Rules({**preset, **own}), own)
     else:
         day = times.choose_day(found.times(*dam_day.REPORTS), day, str(path))
         tables, settings = dam_day.dam_tables(found, day)

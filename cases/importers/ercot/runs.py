@@ -2,7 +2,7 @@
 
 import dataclasses
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,7 +27,8 @@ UNNAMED = Path("ERCOT's reports")  # where the sources are several, or frames
 _MINUTE = pd.Timedelta(minutes=1)
 _OF_A_RUN = (
     layouts.SCED_RESOURCES, layouts.SCED_LOADS, layouts.SCED_LAMBDA, layouts.SCED_LMPS, layouts.SCED_MCPCS,
-    layouts.DEMAND_CURVES, layouts.DEMAND, layouts.SHIFT_FACTORS,
+    layouts.SCED_AS_OFFERS, layouts.PLAN, layouts.PLAN_BY_COLUMN, layouts.DEMAND_CURVES, layouts.DEMAND,
+    layouts.SHIFT_FACTORS,
 )  # fmt: skip
 
 
@@ -59,9 +60,17 @@ class _Day(NamedTuple):
     caps: dict[str, float]
 
 
+# From the reports, an hour and its NP6-86 rows: shift factors by Settlement Point, and the resources' nodes.
+ModelFactors = Callable[[Found, pd.Timestamp, pd.DataFrame], tuple[pd.DataFrame, Nodes] | None]
+
+
 class Runs:
-    def __init__(self, found: Found, path: Path) -> None:
+    """`model_factors` is asked if the reports hold the DAM's network model. Shift factors that were given win."""
+
+    def __init__(self, found: Found, path: Path, model_factors: ModelFactors | None = None) -> None:
         self.found, self.path = found, path
+        self._model_factors = model_factors if any(member.package == "dam" for member in found.members) else None
+        self._from_the_model: dict[pd.Timestamp, tuple[pd.DataFrame, Nodes] | None] = {}
         self._day: _Day | None = None
 
     @cached_property
@@ -88,7 +97,7 @@ class Runs:
 
     def has_only_published_congestion(self, time: pd.Timestamp) -> bool:
         """Whether there are no shift factors, but NP6-788 has an LMP for some resource of this run."""
-        if self.found.has(layouts.SHIFT_FACTORS) or self.found.times(layouts.SCED_LMPS).empty:
+        if self._model_factors or self.found.has(layouts.SHIFT_FACTORS) or self.found.times(layouts.SCED_LMPS).empty:
             return False
         run, with_lmps = self.open(time), self.found.times(layouts.SCED_LMPS)
         priced = with_lmps[np.abs(with_lmps - time).argmin()]
@@ -113,13 +122,24 @@ class Runs:
             rows = [self._rows_of[name] for name in names if name in self._rows_of]
             factors = self._factors.iloc[np.concatenate([np.empty(0, dtype=int), *rows])]
         geography = Geography(factors, day.nodes, day.caps)
+        if len(names) and (modelled := self._in_the_model(time.floor("h"), day)):
+            rows, nodes = modelled
+            rows = rows[rows.constraint.isin(names) & ~rows.constraint.isin(factors.constraint)]
+            nodes = Nodes({**nodes.by_resource, **day.nodes.by_resource}, {**nodes.by_station, **day.nodes.by_station})
+            geography = Geography(pd.concat([factors, rows]) if len(factors) else rows, nodes, day.caps)
         return Run(self.path, time, self.found.excerpt(minute, minute + _MINUTE), geography)
+
+    def _in_the_model(self, hour: pd.Timestamp, day: _Day) -> tuple[pd.DataFrame, Nodes] | None:
+        if self._model_factors and hour not in self._from_the_model:
+            constraints = day.constraints[day.constraints.time.dt.floor("h") == hour]
+            self._from_the_model = {hour: self._model_factors(self.found, hour, constraints)}
+        return self._from_the_model.get(hour)
 
     def _on(self, date: datetime.date) -> _Day:
         if self._day is None or self._day.date != date:
             of_day = self.found.excerpt(clock.day_start(date), clock.day_start(date + datetime.timedelta(days=1)))
             constraints = of_day.rows(layouts.SCED_CONSTRAINTS, times.on_day(date))
-            needs_nodes = self.found.has(layouts.SHIFT_FACTORS, layouts.SCED_LMPS)
+            needs_nodes = self._model_factors or self.found.has(layouts.SHIFT_FACTORS, layouts.SCED_LMPS)
             nodes = resource_nodes(self.found, times.on_day(date)) if needs_nodes else Nodes({}, {})
             self._day = _Day(date, constraints, nodes, caps_of_the_day(constraints))
         return self._day

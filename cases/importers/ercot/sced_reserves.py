@@ -7,6 +7,7 @@ from cases.importers.ercot import layouts, times
 from cases.importers.ercot.demand_curves import demand_tables
 from cases.importers.ercot.finding import Found, refuse_rows
 from cases.importers.ercot.products import by_product, load_resources, with_load_subtypes
+from cases.importers.ercot.sced_as_offers import offer_blocks
 from cases.rules import Rules
 
 _NAME = "Resource Name"
@@ -15,7 +16,7 @@ _NAME = "Resource Name"
 def sced_reserve_tables(
     found: Found, run: pd.Timestamp, rows: pd.DataFrame, resources: pd.DataFrame, rules: Rules
 ) -> dict[str, pd.DataFrame]:
-    """Each resource offers its published awards at $0, and the rest of its capability by proxy.
+    """With the AS offer file, those offers. A resource that it lacks offers its published awards at $0.
 
     `rows` and `resources` are the generators and storage. The `resources` that come back are the Load Resources.
     """
@@ -29,13 +30,27 @@ def sced_reserve_tables(
     offers = by_product(names.join(awards), layouts.SCED_PRODUCTS).assign(price=0.0)
     capability = by_product(names.join(np.fmax(awards, able_mw)), layouts.SCED_PRODUCTS)
 
+    offers = offers[offers.mw > 0]
+    if len(submitted := found.rows(layouts.SCED_AS_OFFERS, times.at_run(run))):
+        provided = by_product(loads, layouts.SELF_PROVIDED).query("mw > 0").assign(price=0.0)
+        unlisted = offers[~offers.resource.isin(submitted[_NAME])]
+        blocks = _within(capability, offer_blocks(found, submitted[submitted[_NAME].isin(sellers[_NAME])]))
+        offers = pd.concat([blocks, provided[provided.resource.isin(submitted[_NAME])], unlisted], ignore_index=True)
+
     hour = run.floor("h")
     demand = demand_tables(found, times.between(hour, hour + times.HOUR), times.day_of(run))
     return demand | {
         "resources": load_resources(loads[_NAME], _droppable_mw(loads)),
-        "as_offers": with_load_subtypes(offers[offers.mw > 0], loads[_NAME], capability),
+        "as_offers": with_load_subtypes(offers, loads[_NAME], capability),
         "as_capability": with_load_subtypes(capability, loads[_NAME], capability),
     }
+
+
+def _within(capability: pd.DataFrame, blocks: pd.DataFrame) -> pd.DataFrame:
+    """Without the blocks that no capability lets clear, which are most of them."""
+    product = ["resource", "service", "subtype"]
+    able_mw = blocks[product].merge(capability, how="left").mw.to_numpy()
+    return blocks[able_mw != 0]
 
 
 def _loads(found: Found, run: pd.Timestamp, generators: pd.DataFrame) -> pd.DataFrame:

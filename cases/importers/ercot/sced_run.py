@@ -175,10 +175,16 @@ def _reserves(
 ) -> tuple[Tables, dict[str, Any]]:
     """With demand curves the run clears its Ancillary Services. Without them, the published awards are held back."""
     if run.floor("h") not in found.times(layouts.DEMAND_CURVES):
+        if found.has(layouts.SCED_AS_OFFERS):
+            found.warnings.append(
+                "the AS offers are not used, as there are no demand curves for this hour; add NP4-212"
+            )
         tables, settings = _held(rows, resources)
         return tables, settings | {"regulation_ramp_min": rules["interval_min"] / rules["services.REGUP.ramp_share"]}
     tables = sced_reserve_tables(found, run, rows, resources, rules)
-    settings = {"proxy_as_offers": True, "default_as_limits": True, **system_limit_rules(found, tables)}
+    has_proxies = times.at_run(run)(found.times(layouts.SCED_AS_OFFERS)).any()  # in each offer's sixth block
+    settings = {"proxy_as_offers": not has_proxies, "default_as_limits": True, **system_limit_rules(found, tables)}
+    settings["share_reserve_ties"] = False  # hundreds of proxy offers have one price
     return {name: table.drop(columns="hour", errors="ignore") for name, table in tables.items()}, settings
 
 

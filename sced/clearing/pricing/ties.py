@@ -58,7 +58,7 @@ def _at_the_margin(problem: Problem, prices: Prices) -> Iterable[Tied]:
     for block in problem.offers.flat:
         if abs(block.price - prices.lmp[block.period, block.point]) < SAME_PRICE:
             yield (block.period, block.sign, block.price), block.variable, block.width
-    offers = problem.reserves.blocks
+    offers = problem.reserves.blocks if problem.market.rules["share_reserve_ties"] else []
     tied = [offer for offer in offers if abs(offer.price - prices.mcpc[offer.period, offer.service]) < SAME_PRICE]
     if len(tied) > _MOST_RESERVE_BLOCKS:
         problem.market.warnings.append(f"{len(tied):,} reserve offers tie at their MCPC, too many to share pro rata")
