@@ -10,11 +10,12 @@ from cases.errors import name_some
 from cases.loading import bundled_cases
 from cases.schema import TABLES
 from cases.schema.network import DC_FUEL
-from cases.schema.readers import ALWAYS, COMMANDS, READERS, SAYS_SO_ITSELF
+from cases.schema.readers import ALWAYS, COMMANDS, READERS, SAYS_SO_ITSELF, Readers
 
 QUIET = {"warn_of_unused_data": False}  # for the runs inside a longer one, which gives the warnings itself
 
 _BLANKS = {f"{name}.{column.name}": column.fill for name, table in TABLES.items() for column in table.columns}
+_RULES = {rule for readers in READERS.values() for rules in readers.values() for rule in rules} - set(SAYS_SO_ITSELF)
 _NEED_A_CHARGE = ("min_soc_mwh", "max_soc_mwh", "final_soc_mwh", "charge_efficiency", "discharge_efficiency")
 
 # A bundled case serves every command, so what it comes with is no news to its user.
@@ -38,24 +39,34 @@ def unused_warnings(case: Case, market: str, by_hour: bool = True) -> list[str]:
     if market == "two_settlement":
         command, markets = "dam simulate", ("simulate", "ruc" if case.rules["ruc.enabled"] else "dam")
     tables, expected = Arrays(case), _BUNDLED_DATA if case.name in _bundled_names() else ()
-    unread = [name for name in READERS if not _is_read(case, name, markets) and _is_given(tables, name)]
+    never_read = _never_read(markets, frozenset(rule for rule in _RULES if case.rules[rule]))
+    unread = [name for name in never_read if _is_given(tables, name)]
     hourly = [] if by_hour else [name for name in _hourly_tables(tables, markets) if name not in unread]
     unread = [name for name in unread if "." not in name or name.partition(".")[0] not in unread]
 
     warnings = []
-    if names := [_with_its_rule(name, markets) for name in unread if name not in expected]:
+    names = [_with_its_rule(name, markets) for name in unread if name not in expected]
+    if names:
         warnings.append(f"`{command}` does not use: {', '.join(names)}")
-    if names := [name for name in hourly if name not in expected]:
+    names = [name for name in hourly if name not in expected]
+    if names:
         advice = "" if "crr" in markets else "; choose one with --hour"
         warnings.append(f"rows that name an hour are left out of {', '.join(names)}{advice}")
-    if _is_read(case, "resources.soc_mwh", markets) and (names := _without_a_charge(tables)):
+    names = [] if "resources.soc_mwh" in never_read else _without_a_charge(tables)
+    if names:
         warnings.append(f"stored energy is not tracked without soc_mwh, whatever its limits: {name_some(names)}")
     return warnings
 
 
-def _is_read(case: Case, name: str, markets: tuple[str, ...]) -> bool:
-    needs = [READERS[name][market] for market in markets if market in READERS[name]]
-    return any(rules in (ALWAYS, SAYS_SO_ITSELF) or any(case.rules[rule] for rule in rules) for rules in needs)
+@cache
+def _never_read(markets: tuple[str, ...], rules_on: frozenset[str]) -> tuple[str, ...]:
+    """The tables and columns that none of these markets reads under these rules."""
+
+    def is_read(readers: Readers) -> bool:
+        needs = [readers[market] for market in markets if market in readers]
+        return any(rules in (ALWAYS, SAYS_SO_ITSELF) or rules_on.intersection(rules) for rules in needs)
+
+    return tuple(name for name, readers in READERS.items() if not is_read(readers))
 
 
 def _is_given(tables: Arrays, name: str) -> bool:

@@ -49,7 +49,7 @@ _GROUPS: list[tuple[Readers, str]] = [
     (_CO_OPTIMISED | _by("ruc"), "as_capability"),
     (_CO_OPTIMISED, "as_services.response_min"),
     (_REAL_TIME, "as_services.ramp_share"),
-    (_CO_OPTIMISED | _TRACKED, "as_services.duration_h"),
+    (_CO_OPTIMISED | _by("dam ruc", "dam.track_soc"), "as_services.duration_h"),
     (_DAY_AHEAD, "as_only_offers as_self_arranged as_offers.block as_services.shares_hourly_ramp"),
     (_DAY_AHEAD, "startups transitions energy_bids ptp_bids availability.or_larger"),
     (_DAY_AHEAD | _by("crr"), "similar_points"),

@@ -156,7 +156,8 @@ def test_emergency_base_points(load_mw, expected):
 
 def test_one_run_warns_of_a_violation_that_would_fail_a_sequence():
     def warnings(load_mw, settings):
-        return sced.run(pocket(0, buses=f"bus,load_mw | A,0 | B,{load_mw}", rules=settings)).warnings
+        steady = pocket(buses=f"bus,load_mw | A,0 | B,{load_mw}", interval_loads="interval,bus,load_mw", rules=settings)
+        return sced.run(steady).warnings
 
     assert ["SCED failure (violated: L)" in warning for warning in warnings(130, rules())] == [True]
     assert not warnings(100, rules()) and not warnings(130, {})
