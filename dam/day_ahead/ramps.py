@@ -67,6 +67,16 @@ def add_ramps(
     eased = [unit.name for unit in units if set(ramps[unit.number]) != {(unit.ramp_up_mw, unit.ramp_down_mw)}]
     if eased:
         market.warnings.append(f"ramp limits give way to hourly limits that they cannot meet: {name_some(eased)}")
+    beyond = [name for train in trains for name in _beyond_reach([member.unit for member in train.members])]
+    if beyond:
+        cause = "a train cannot ramp into these configurations in an hour, so it enters them only by a start"
+        market.warnings.append(f"{cause}: {name_some(beyond)}")
+
+
+def _beyond_reach(train: list[Unit]) -> list[str]:
+    """The configurations whose LSL is more than their ramp above the HSL of every other."""
+    highest_mw = {unit.name: max(max(other.hsl) for other in train if other is not unit) for unit in train if train[1:]}
+    return [unit.name for unit in train if min(unit.lsl) - unit.ramp_up_mw > highest_mw.get(unit.name, math.inf)]
 
 
 def _add_unit_ramps(

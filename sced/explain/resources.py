@@ -7,7 +7,10 @@ from sced.explain.positions import SAME_PRICE, Position, verdict
 
 
 def standing(period: Period, position: Position, point: int) -> list[Part]:
-    """Where it sits on its curve, and what holds it there."""
+    """Where it sits on its curve, and what holds it there. A load that gives only reserves has no curve."""
+    resources = period.case.resources
+    if resources.interruptible_mw[resources.resource == position.name].notna().any():
+        return []
     parts: list[Part] = [verdict(position, period.positions)]
     if position.forgone:
         parts.append(

@@ -20,6 +20,8 @@ _TITLES = {
     "as_prices": "Ancillary Service prices", "as_awards": "Ancillary Service awards", "make_whole": "Make-whole",
     "settlement_prices": "Main Settlement Point Prices", "day_ahead_prices": "Main day-ahead prices",
     "mean_prices": "Mean prices", "mean_dispatch": "Mean dispatch", "parties": "Dollars by party",
+    "as_block_awards": "Ancillary Service awards by block", "as_only_awards": "AS-only awards",
+    "as_system_limits": "Ancillary Service limits",
 }  # fmt: skip
 _MOST_UNFOLDED = 40
 _NAMES = ("settlement_point", "resource", "branch", "bid", "type", "service")

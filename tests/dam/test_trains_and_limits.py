@@ -52,6 +52,13 @@ def test_a_trains_ramp_gives_way_to_a_change_that_it_has_to_make():
     assert hourly(result, "C2") == approx([0, 300])
 
 
+def test_a_configuration_that_no_ramp_reaches_is_named():
+    case = train_day([200, 400], "ramp_up_mw_per_min,min_down_h", "0.5,9", "0.5,9").edit("resources", "C2", lsl_mw=300)
+    result = proven_day(case)
+    assert hourly(result, "C2") == [0, 0]
+    assert any(warning.endswith("only by a start: C2") for warning in result.warnings)
+
+
 def test_verify_rejects_a_train_that_escapes_by_changing_configuration():
     free = train_day([150, 0, 150, 400], "min_down_h,ramp_up_mw_per_min", "1,", "1,")
     result = dam.run(free.edit("resources", "C1", startup_cost=999), gap=0)

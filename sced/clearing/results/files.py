@@ -24,7 +24,7 @@ _TEXT = (
     "time", "date", "resource", "bus", "settlement_point", "type", "constraint", "contingency", "element", "direction",
     "service", "bid", "side", "name", "source", "sink", "refused", "status", "measure", "failure", "owner", "branch",
     "from_station", "to_station", "outage", "party",
-    "instead_of", "island",
+    "instead_of", "island", "link", "block", "subtype", "limit", "subtypes",
 )  # fmt: skip
 _ROWS_AT_ONCE = 50_000
 
