@@ -42,6 +42,18 @@ def assert_awards(result, **expected):
     assert found.to_numpy() == pytest.approx(np.array(list(expected.values())), abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("preset", "share"), [("crr-monthly", 0.9), ("crr-long-term-1", 0.7), ("crr-long-term-6", 0.1)]
+)
+def test_ercots_auctions_sell_their_share_of_the_network(preset, share):
+    assert_awards(clear(auction("PATH,A,C,400,6").with_rules(rules=preset)), PATH=(150 * share, 6))
+
+
+def test_an_option_bid_under_the_minimum_price_clears_with_a_warning():
+    result = clear(auction("FREE,A,C,10,0,option"))
+    assert result.warnings == ("bids for options under ERCOT's minimum of $0.01 clear as written: FREE",)
+
+
 def test_the_marginal_bid_prices_the_line_and_loads_take_no_capacity():
     result = clear(auction("HIGH,A,C,90,10 | MARGINAL,A,C,200,6 | LOW,B,C,50,2"))
     assert_awards(result, HIGH=(90, 6), MARGINAL=(60, 6), LOW=(0, 3))
