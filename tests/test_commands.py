@@ -107,8 +107,8 @@ def test_a_name_or_path_may_stand_for_a_case(clear):
 def test_a_name_that_the_code_page_lacks_is_escaped(typed, tmp_path):
     case = cases.load(CASE)
     cases.save(case.replace(buses=case.buses.assign(**{"Peñascal Ω": 1})), tmp_path / "case")
-    status, out, _ = typed("sced", "check", tmp_path / "case", code_page="cp1252")
-    assert status == 0 and "Peñascal \\u03a9" in out
+    status, _, err = typed("sced", "check", tmp_path / "case", code_page="cp1252")
+    assert status == 0 and "Peñascal \\u03a9" in err
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,8 @@ def test_the_wrong_kind_of_result_is_named_with_its_folder_and_what_to_give(word
 @pytest.mark.parametrize(
     ("words", "mend"),
     [
-        (("sced", "run", CASE, "--out", "result.xlsx"), "--out is a folder"),
+        (("sced", "run", CASE, "--out", "result.csv"), "--out is a folder"),
+        (("sced", "simulate", CASE, "--out", "result.xlsx"), "--out is a folder"),
         (("dam", "sweep", CASE, "--out", "result.CSV"), "--out is a folder"),
         (("sced", "convert", CASE, "case.csv"), "give a folder, an .xlsx or a .zip"),
         (("sced", "compare", FORMATS / "sced-result", FORMATS / "sced-result", "--out", "a.xlsx"), "ends in .csv"),

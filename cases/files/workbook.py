@@ -115,7 +115,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], tables: Mapping[str, Tabl
                 _offer_choices(sheet, letter, described[header])
         sheet.append([_header(sheet, header, described.get(header)) for header in frame.columns])
         for row in frame.astype(object).where(frame.notna(), "").to_numpy():
-            sheet.append([_cell(sheet, value) for value in row])
+            sheet.append([value if _is_plain(value) and not described else _cell(sheet, value) for value in row])
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -177,6 +177,11 @@ def _offer_choices(sheet: Any, letter: str, column: Column) -> None:
         return
     cells = f"{letter}2:{letter}{EXCEL_ROWS}"
     sheet.data_validations.append(DataValidation("list", formula, sqref=cells, allow_blank=True))
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether openpyxl writes it as it is, which is quicker than through a cell of our own."""
+    return isinstance(value, str) and value[:1].isalnum() and not _UNSAFE_IN_XML.search(value)
 
 
 def _cell(sheet: Any, value: Any) -> Any:

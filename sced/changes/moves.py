@@ -80,7 +80,7 @@ class Moves(matching.Comparison):
         """The few figures to read first: `name`, `unit`, `before`, `after` and `change`."""
         is_one = self.periods == 1
         money, energy = ("$/h", "MW") if is_one else ("$", "MWh")
-        rows = [
+        rows: list[tuple] = [
             ("System Lambda" if is_one else "Mean System Lambda", "$/MWh", row.before, row.after)
             for row in self.moves("system_lambda").itertuples()
         ]

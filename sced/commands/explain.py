@@ -63,6 +63,8 @@ def open_case_or_result(
             raise InputError(Fault("--case goes with a result folder, and this is none", name))
         return given.open(name), {}
     reported = Reported(name)
+    if reported.summary.get("market") == "what-if":
+        raise InputError(Fault(f"it holds two results; give {Path(name, 'before')} or {Path(name, 'after')}", name))
     reported.expect(command, lacking="explanation here")
     summary, source = reported.summary, its_case or reported.summary.get("source")
     if not source:

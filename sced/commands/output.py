@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
 from sced.commands.options import Format, Layout, Out, OutOrWorkbook, Report
-from sced.commands.terminal import say, warn
+from sced.commands.terminal import progress, say, warn
 
 if TYPE_CHECKING:
     from sced.clearing.results.outcome import Outcome
 
 Cleared = TypeVar("Cleared", bound="Outcome")
+_MANY_CELLS = 100_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ class Output:
     def deliver(self, result: Cleared, show: Callable[[Cleared], None]) -> None:
         """The files come first, so that a closed pipe does not lose them."""
         warn(result.warnings)
+        if self.folder and self.folder.suffix.lower() == ".xlsx":
+            cells = sum(table.size for table in result.tables.values())
+            if cells > _MANY_CELLS:
+                progress(f"writing {cells:,} cells to {self.folder}; a folder of CSV files is far quicker")
         if self.folder and self.layout == Layout.ercot:
             from sced.clearing.results.outcome import write_result
             from sced.report.ercot_layouts import ercot_files

@@ -25,6 +25,7 @@ def program(summary: str, epilog: str) -> typer.Typer:
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # plain help starts faster, and has more room for its text
         context_settings={"help_option_names": ["--help", "-h"]},
     )
     show = typer.Option("--version", help="Print the version and exit.", is_eager=True, callback=_show_version)
@@ -39,7 +40,7 @@ def program(summary: str, epilog: str) -> typer.Typer:
 def with_commands(app: typer.Typer, *commands: Callable[..., None]) -> typer.Typer:
     """Each function becomes a subcommand of its name, listed by --help in this order."""
     for command in commands:
-        app.command()(_with_groups_spread(command))
+        app.command(short_help=command.__doc__)(_with_groups_spread(command))
     return app
 
 

@@ -93,7 +93,8 @@ def rank(
     from sced import caps
 
     Output(out, report=report)
-    study = caps.rank(given.open(case), factors, hour=hour)
+    opened = given.open(case)
+    study = caps.rank(opened, factors, hour=hour)
     shared.begin(study)
     rows = [
         (pair.branch, pair.direction, pair.contingency, f"{pair.loading_pct:.0f}%", f"{pair.score:.3f}", pair.cap)
@@ -101,6 +102,7 @@ def rank(
     ]
     headers = ["Branch", "Direction", "Contingency", "Loading", "Score", "Cap $/MW"]
     terminal.show_table("Pairs, by rank", headers, rows, shared.MOST_ROWS)
+    shared.show_stations(opened, study.pairs.assign(constraint=study.pairs.branch, element=study.pairs.branch))
     shared.finish(study, out, report)
 
 

@@ -4,8 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sced.commands import terminal
+from sced.commands.summary import show_places
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from cases import Case
     from sced.caps.study import Study
 
 MOST_ROWS = 15
@@ -16,6 +20,12 @@ def begin(study: "Study") -> None:
     terminal.say(study.title)
     for line in study.working:
         terminal.say(f"  {line}")
+
+
+def show_stations(case: "Case", constraints: "pd.DataFrame") -> None:
+    from sced.clearing.results.stations import located
+
+    show_places(located(case, constraints[:MOST_ROWS]), MOST_ROWS)
 
 
 def finish(study: "Study", out: Path | None, report: Path | None = None) -> None:

@@ -14,6 +14,7 @@ from sced.commands.output import Output
 from sced.commands.terminal import CONSTRAINT_HEADERS
 
 if TYPE_CHECKING:
+    from cases import Case
     from sced.caps.study import Study
 
 _MOST_CHANGES = 40
@@ -52,10 +53,11 @@ def track(
 
     Output(out, report=report)
     if not case:
-        given.rules_without_a_case()
+        given.rules_without_a_case()  # refuses --edit and --trip
+    opened = replace(given, rules=None, settings=None).open(case) if case else None
     study = caps.track(
         sources or (),
-        case=replace(given, rules=None, settings=None).open(case) if case else None,
+        case=opened,
         rules=given.rules,
         settings=given.own_rules,
         shift_factors=shift_factors,
@@ -67,11 +69,11 @@ def track(
         until=until.date() if until else None,
     )
     shared.begin(study)
-    _show(study)
+    _show(study, opened)
     shared.finish(study, out, report)
 
 
-def _show(study: "Study") -> None:
+def _show(study: "Study", case: "Case | None") -> None:
     worst = study.tracked.sort_values("unresolved_hours", ascending=False)
     rows = [
         (row.constraint, row.contingency, row.direction, row.unresolved_hours, row.most_hours_in_window,
@@ -80,6 +82,8 @@ def _show(study: "Study") -> None:
     ]  # fmt: skip
     headers = (*CONSTRAINT_HEADERS, "Hours", "Most hours (B)", "Most days (A)", "Highest net margin", "Cap")
     terminal.show_table("Unresolved constraints", headers, rows, shared.MOST_ROWS)
+    if case:
+        shared.show_stations(case, worst[worst.unresolved_hours > 0])
     changes = [
         (row.time[:16].replace("T", " ") + " (repeated)" * row.repeated_hour,
          ", ".join(filter(None, (row.constraint, row.contingency))), _cap(row.cap), row.resource_c,
