@@ -36,7 +36,7 @@ def limits_mw(case: Case, hours: Sequence[int]) -> tuple[NDArray[np.float64], ND
 
 
 def hourly_status(case: Case, hours: Sequence[int]) -> NDArray[np.object_]:
-    """The status that `availability` and `outages` give each resource: "on", "out", or blank where they say nothing.
+    """The status that `availability` and `outages` give each resource: "on", "off", "out" or blank.
 
     An hour's HSL of 0 under an LSL above 0 is an outage.
     """

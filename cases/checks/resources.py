@@ -99,13 +99,14 @@ def _flag_lsl(rows: Rows, hsl: NDArray) -> None:
 
 
 def _can_move(tables: Tables, which: NDArray) -> Mask:
-    """These resources × hours: whether LSL is below HSL and it is not out, in the hour or in any of its intervals."""
+    """These resources × hours: whether LSL is below HSL and it may run, in the hour or in any of its intervals."""
     resources, hourly, by_interval = tables["resources"], tables["availability"], tables["interval_availability"]
     names = resources["resource"][which]
     lsl, hsl, status = (np.tile(resources[name][which, None], tables.hours) for name in ("lsl_mw", "hsl_mw", "status"))
     for grid, name in ((lsl, "lsl_mw"), (hsl, "hsl_mw"), (status, "status")):
         given = hourly[name] != "" if name == "status" else ~np.isnan(hourly[name])
-        _set(grid, names, hourly, np.where(given, hourly["hour"], ALL_HOURS), hourly[name])
+        cells = np.where(hourly[name] == "off", "out", hourly[name]) if name == "status" else hourly[name]
+        _set(grid, names, hourly, np.where(given, hourly["hour"], ALL_HOURS), cells)
     moves = lsl < hsl
     resource, hour = positions(by_interval["resource"], names), _hour_of(by_interval["interval"])
     known = (resource >= 0) & (hour >= 1) & (hour <= tables.hours)

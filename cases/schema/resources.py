@@ -48,7 +48,8 @@ AVAILABILITY = Table("availability", "A resource's limits and commitment by hour
     RESOURCE,
     number("lsl_mw", "MW", "LSL in that hour", if_blank="its own, held to that hour's HSL"),
     number("hsl_mw", "MW", "HSL in that hour", if_blank="its own"),
-    text("status", "`on` must run in that hour and `out` cannot", if_blank="as in resources", choices=("on", "out")),
+    text("status", "`on` must run in that hour and `out` cannot. `off` cannot either, but may give off-line reserves",
+         if_blank="as in resources", choices=("on", "off", "out")),
     number("interruptible_mw", "MW", "What a Load Resource can drop in that hour", if_blank="its own", minimum=0),
     boolean("or_larger", "DAM: it, or a configuration of its train with a higher HSL, must run in that hour", False),
 ), unique=("hour", "resource"))  # fmt: skip

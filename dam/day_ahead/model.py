@@ -14,7 +14,7 @@ from dam.day_ahead.output import add_capacity, add_energy_offers
 from dam.day_ahead.ramps import add_ramps, add_start_and_stop_limits
 from dam.day_ahead.startups import add_startups
 from dam.day_ahead.storage import add_state_of_charge
-from dam.day_ahead.units import read_units
+from dam.day_ahead.units import in_service, read_units
 from sced.clearing.parts.balance import add_power_balance
 from sced.clearing.parts.limits import Caps, caps_by_class, forward_pickup
 from sced.clearing.parts.market import Clearing
@@ -42,7 +42,7 @@ def build(market: Clearing, curve_accuracy: float) -> Day:
     add_least_configurations(market, commitments)
     awards = add_energy_offers(market, offers, commitments)
     available = np.array([unit.available for unit in units], dtype=bool).reshape(len(units), len(market.hours)).T
-    reserves = add_reserves(market, available, available, day_ahead=True)
+    reserves = add_reserves(market, available, in_service(market), day_ahead=True)
     add_capacity(market, commitments, awards, reserves)
     add_start_and_stop_limits(market, commitments, awards, reserves)
     add_ramps(market, commitments, trains, awards, reserves)

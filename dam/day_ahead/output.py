@@ -54,7 +54,7 @@ def add_capacity(market: Clearing, commitments: list[Commitment], awards: Awards
     for t, r in reserves.awards:
         unit, on, award = commitments[r].unit, commitments[r].on[t], awards.get((t, r), 0)
         if not np.isnan(droppable_mw[t, r]):
-            headroom[t, r] = reserves.total(t, r, "up") <= float(droppable_mw[t, r])
+            headroom[t, r] = reserves.total(t, r, "up") <= float(droppable_mw[t, r]) * on
             continue
         if not is_forced(spinning := reserves.total(t, r, "up", offline=False), 0):
             headroom[t, r] = award + spinning <= unit.hsl[t] * on

@@ -11,6 +11,7 @@ import pandas as pd
 from cases import Fault, InputError
 from cases.errors import name_some
 from cases.hourly import follows_its_limit, hourly_status, limits_mw
+from networks.arrays import Bools
 from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
 from sced.clearing.parts.market import Clearing
 
@@ -55,12 +56,17 @@ class Unit:
         return [cost for hours, cost in self.startup_costs if hours <= offline_h][-1]
 
 
+def in_service(market: Clearing) -> Bools:
+    """Periods × resources: what is neither out nor de-energised. It can run unless its hour says `off`."""
+    is_out = (hourly_status(market.case, market.hours) == "out") | (market.case.resources.status == "out").to_numpy()
+    return ~is_out & market.energised[:, market.points.resource_nodes]
+
+
 def read_units(market: Clearing) -> list[Unit]:
     case, hours = market.case, market.hours
     lsl, hsl = limits_mw(case, hours)
     status, curves = hourly_status(case, hours), offer_curves(case, hours)
-    connected = market.energised[:, market.points.resource_nodes]
-    available = (status != "out") & (case.resources.status != "out").to_numpy() & connected
+    available = in_service(market) & (status != "off")
     colder: dict[str, list[tuple[float, float]]] = {}
     for name, *start in case.startups[["resource", "offline_h", "startup_cost"]].itertuples(index=False):
         colder.setdefault(name, []).append((start[0], start[1]))

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from dam.day_ahead.units import NOT_COMMITTED, Unit, hours_off_before, idles_free, last_to_run
+from dam.day_ahead.units import NOT_COMMITTED, Unit, hours_off_before, idles_free, in_service, last_to_run
 from sced.amounts import dollars
 from sced.explain.explanation import Part, amount, megawatts
 from sced.explain.period import Period
@@ -106,7 +106,8 @@ class UnitDay:
         if not self._period.prices.energised[self._period.market.points.resource_nodes[unit.number]]:
             return "It is de-energised in the base case."
         if not unit.available[t]:
-            return "It is out of service in this hour."
+            held_off = in_service(self._period.market)[t, unit.number]
+            return "The case holds it off line in this hour." if held_off else "It is out of service in this hour."
         if len(running := dispatch.resource[dispatch.committed & dispatch.resource.isin(self._siblings)]):
             return f"Its train {unit.train} runs one configuration at a time, and is in {running.iat[0]}."
         if 0 < (off_h := self._before_h + t - self._first) < unit.min_down_h:

@@ -67,7 +67,7 @@ def _check_train_down_time(proof: Proof, unit: Unit, rests: dict[int, Rest]) -> 
 
 def _check_availability(proof: Proof, unit: Unit, rests: dict[int, Rest]) -> None:
     for t in np.flatnonzero(unit.on & ~unit.available).tolist():
-        proof.faults.append(f"{unit.name} is committed in hour {t + 1}, when it is out or de-energised")
+        proof.faults.append(f"{unit.name} is committed in hour {t + 1}, when it is out, de-energised or held off")
     for t in np.flatnonzero(unit.required & ~unit.on).tolist():
         resting = t in rests and rests[t].unavoidable and rests[t].off_h < rests[t].least_h(unit)
         proof.require(resting or _held_off(unit, t), f"{unit.name} must run in hour {t + 1}, and is not committed")

@@ -78,12 +78,12 @@ def _add_off_line_awards(choices: Choices, plant: list[Unit], days: list[list[Ho
             awards = [] if unit.on[t] else day[t].awards
             allowed = {a.quantity: 1.0 for a in awards if a.service.offline and a.service.direction == "up"}
             barred = {award.quantity: 1.0 for award in awards if award.quantity not in allowed}
-            hsl_mw = max(unit.hsl_mw[t], 0) * (idle and unit.available[t])
+            hsl_mw = max(unit.hsl_mw[t], 0) * (idle and unit.in_service[t])
             choices.at_most(f"{unit.name}: what it can give off line in hour {t + 1}", allowed, hsl_mw)
             choices.at_most(f"{unit.name}: the 0 MW of on-line services that it can give in hour {t + 1}", barred, 0)
             together |= allowed
         if len(plant) > 1:
-            largest_mw = max([0, *(unit.hsl_mw[t] for unit in plant if unit.available[t])])
+            largest_mw = max([0, *(unit.hsl_mw[t] for unit in plant if unit.in_service[t])])
             choices.at_most(f"train {plant[0].row.train}: its largest HSL in hour {t + 1}", together, largest_mw)
 
 

@@ -26,7 +26,8 @@ class Unit:
     row: Any
     lsl_mw: Floats
     hsl_mw: Floats
-    available: Flags
+    in_service: Flags
+    available: Flags  # to run
     required: Flags
     curves: list[Curve]
     on: Flags
@@ -97,15 +98,17 @@ def read_units(grid: Grid, dispatch: dict[str, Floats], prices: Prices) -> list[
     lsl, hsl = hourly.limits_mw(case, grid.hours)
     lsl = np.where(resources.self_committed, np.minimum(lsl, 0), lsl)
     status, curves = hourly.hourly_status(case, grid.hours), offer_curves(case, grid.hours)
-    available = (status != "out") & (resources.status != "out").to_numpy() & grid.energised[:, grid.resource_nodes]
+    in_service = (status != "out") & (resources.status != "out").to_numpy() & grid.energised[:, grid.resource_nodes]
     lmp, marginal = prices.lmp[:, grid.resource_nodes], prices.marginal[:, grid.resource_nodes]
     always = resources.must_run | resources.self_committed | resources.kind.isin(_ALWAYS_ON)
+    available = in_service & (status != "off")
     required = available & ((status == "on") | always.to_numpy())
     follows, droppable = hourly.follows_its_limit(case), hourly.interruptible_mw(case, grid.hours)
     return [
         Unit(
-            row.resource, row, lsl[:, i], hsl[:, i], available[:, i], required[:, i], [its[i] for its in curves],
-            dispatch["committed"][:, i] != 0, dispatch["mw"][:, i], lmp[:, i], marginal[:, i],
+            row.resource, row, lsl[:, i], hsl[:, i], in_service[:, i], available[:, i], required[:, i],
+            [its[i] for its in curves], dispatch["committed"][:, i] != 0,
+            dispatch["mw"][:, i], lmp[:, i], marginal[:, i],
             dispatch["startup_cost"][:, i], case.rules["dam.ramp_at_start_and_stop"], follows[i], droppable[:, i],
         )
         for i, row in enumerate(resources.itertuples())

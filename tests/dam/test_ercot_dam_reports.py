@@ -78,9 +78,9 @@ def as_offer(name, mw, block="V", **prices):
     return HOUR | {"Resource Name": name, "BLOCK INDICATOR1": block, "QUANTITY MW1": mw} | priced
 
 
-def reserve_day(wanted_mw, *reports):
+def reserve_day(wanted_mw, *reports, k_price=60):
     """G is on line, and K costs $5,000 to start. Returns the awards and the MCPCs."""
-    units = [resource("G", 1, 20, 0, 20), resource("K", 1, 60, 5000, 60, lsl=50)]
+    units = [resource("G", 1, 20, 0, 20), resource("K", 1, k_price, 5000, 60, lsl=50)]
     curves = [
         HOUR | {"AS Type": name, "Demand Curve Point": 1, "Quantity": mw, "Price": 900}
         for name, mw in wanted_mw.items()
@@ -103,6 +103,11 @@ def reserve_day(wanted_mw, *reports):
 def test_an_uncommitted_unit_clears_only_its_off_line_offers(service, of_g, of_k, winner, price):
     offers = [as_offer("G", 50, **{of_g: 9}), as_offer("K", 50, **{of_k: 1})]
     assert reserve_day({service: 30}, offers) == ({f"{winner} {service}": 30}, {service: price})
+
+
+def test_an_off_line_offer_needs_no_energy_offer():
+    offers = [as_offer("G", 50, ECRS=9), as_offer("K", 20, OFFEC=1), as_offer("K", 50, ECRS=0)]
+    assert reserve_day({"ECRS": 30}, offers, k_price=None) == ({"G ECRS": 10, "K ECRS": 20}, {"ECRS": 9})
 
 
 def test_a_block_is_linked_across_its_prices_and_may_be_fixed():

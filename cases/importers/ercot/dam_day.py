@@ -8,7 +8,7 @@ import pandas as pd
 
 from cases.clock import hours_in
 from cases.importers.ercot import dam_bids, layouts, times
-from cases.importers.ercot.dam_reserves import dam_reserve_tables
+from cases.importers.ercot.dam_reserves import dam_reserve_tables, stands_by
 from cases.importers.ercot.demand_curves import system_limit_rules
 from cases.importers.ercot.finding import Found, refuse_rows
 from cases.importers.ercot.resources import NODE, awards_mw, curve_points, kinds
@@ -27,7 +27,9 @@ def dam_tables(found: Found, day: datetime.date) -> tuple[dict[str, pd.DataFrame
     rows = rows.assign(hour=times.hours_of(rows.time, day)).sort_values([_NAME, "hour"], ignore_index=True)
     offers = curve_points(found, rows, "QSE submitted Curve")
     rows["offered"] = rows.index.isin(offers.index) & (rows["Resource Status"].str.upper() != "OUT")
-    reserves = dam_reserve_tables(found, rows, day) if _has_demand_curves(found, day) else {}
+    clears_reserves = times.on_day(day)(found.times(layouts.DEMAND_CURVES)).any()
+    rows["stands_by"] = stands_by(found, rows, day) if clears_reserves else False
+    reserves = dam_reserve_tables(found, rows, day) if clears_reserves else {}
     tables = {
         "resources": _resources(found, rows),
         "availability": _availability(rows, offers, day, not reserves),
@@ -43,10 +45,6 @@ def dam_tables(found: Found, day: datetime.date) -> tuple[dict[str, pd.DataFrame
     points |= {*tables["ptp_bids"].source, *tables["ptp_bids"].sink}
     tables["buses"] = pd.DataFrame({"bus": sorted(points) or [NODE]})
     return tables, system_limit_rules(found, tables) if reserves else {}
-
-
-def _has_demand_curves(found: Found, day: datetime.date) -> bool:
-    return bool(times.on_day(day)(found.times(layouts.DEMAND_CURVES)).any())
 
 
 def _resources(found: Found, rows: pd.DataFrame) -> pd.DataFrame:
@@ -80,7 +78,9 @@ def _availability(rows: pd.DataFrame, offers: pd.DataFrame, day: datetime.date, 
     lsl = np.minimum(rows.LSL, rows.HSL)
     lsl = lsl.mask(lsl < 0, (np.fmax(lsl, ends["min"] - down) + down * hold_awards).clip(upper=0))
     hsl = np.maximum(np.fmin(rows.HSL, ends["max"] + up) - up * hold_awards, np.minimum(lsl, rows.HSL))
-    limits = pd.DataFrame({"lsl_mw": np.minimum(lsl, hsl), "hsl_mw": hsl, "status": ""})
+    limits = pd.DataFrame(
+        {"lsl_mw": np.minimum(lsl, hsl), "hsl_mw": hsl, "status": np.where(rows.stands_by, "off", "")}
+    )
     limits.index = pd.MultiIndex.from_frame(rows[[_NAME, "hour"]])
     every = pd.MultiIndex.from_product([rows[_NAME].unique(), range(1, hours_in(day) + 1)], names=["resource", "hour"])
-    return limits[rows.offered.to_numpy()].reindex(every).fillna({"status": "out"}).reset_index()
+    return limits[(rows.offered | rows.stands_by).to_numpy()].reindex(every).fillna({"status": "out"}).reset_index()

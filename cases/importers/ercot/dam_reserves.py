@@ -29,13 +29,21 @@ def dam_reserve_tables(found: Found, units: pd.DataFrame, day: datetime.date) ->
     offers = _offers(found, day, units, loads)
     loads = loads[loads[_NAME].isin(offers.resource)]
     as_only, as_only_awards = _as_only(found, day)
-    given = by_product(units[~units.offered], layouts.DAM_PRODUCTS, "hour").drop(columns="resource")
+    given = by_product(units[~units.offered & ~units.stands_by], layouts.DAM_PRODUCTS, "hour").drop(columns="resource")
     given = pd.concat([_self_arranged(found, day), given, as_only_awards], ignore_index=True)
     return demand_tables(found, times.on_day(day), day) | _load_tables(loads, offers) | {
         "as_offers": offers,
         "as_only_offers": as_only,
         "as_self_arranged": given[given.mw > 0].groupby(["hour", "service", "subtype"], as_index=False).mw.sum(),
     }  # fmt: skip
+
+
+def stands_by(found: Found, units: pd.DataFrame, day: datetime.date) -> pd.Series:
+    """Which rows of `units` are off line with no energy offer, and offer reserves from there."""
+    blocks = _blocks(_of_day(found, layouts.DAM_AS_OFFERS, day))
+    off_line = pd.MultiIndex.from_frame(blocks.loc[blocks.status == "off", ["resource", "hour"]])
+    offers_reserves = pd.MultiIndex.from_frame(units[[_NAME, "hour"]]).isin(off_line)
+    return ~units.offered & units["Resource Status"].str.upper().str.startswith("OFF") & offers_reserves
 
 
 def _of_day(found: Found, report: Report, day: datetime.date) -> pd.DataFrame:
@@ -45,11 +53,14 @@ def _of_day(found: Found, report: Report, day: datetime.date) -> pd.DataFrame:
 
 def _offers(found: Found, day: datetime.date, units: pd.DataFrame, loads: pd.DataFrame) -> pd.DataFrame:
     """The submitted blocks. A resource that has none in the files offers its published awards at $0."""
-    rows, sellers = _of_day(found, layouts.DAM_AS_OFFERS, day), pd.concat([units[units.offered], loads])
+    rows, sellers = (
+        _of_day(found, layouts.DAM_AS_OFFERS, day),
+        pd.concat([units[units.offered | units.stands_by], loads]),
+    )
     can_clear = pd.MultiIndex.from_frame(rows[[_NAME, "hour"]]).isin(pd.MultiIndex.from_frame(sellers[[_NAME, "hour"]]))
     found.warn(
-        "Ancillary Service offers do not clear where their resource has no energy offer or no row, and its published "
-        "awards stand for them", rows[_NAME][~can_clear],
+        "on-line Ancillary Service offers do not clear where their resource has no energy offer or no row, and its "
+        "published awards stand for them", rows[_NAME][~can_clear],
     )  # fmt: skip
     rows = rows[can_clear]
     found.warn(
@@ -60,9 +71,8 @@ def _offers(found: Found, day: datetime.date, units: pd.DataFrame, loads: pd.Dat
     )
     offers = pd.concat([_blocks(rows), published[~published.resource.isin(rows[_NAME])]], ignore_index=True)
     offers = offers[offers.mw > 0]
-    offers = offers.assign(
-        status=offers.status.mask(offers.resource.isin(loads[_NAME]), "")
-    )  # a load is never off line
+    is_load = offers.resource.isin(loads[_NAME])
+    offers = offers.assign(status=offers.status.mask(is_load, ""))  # a load is never off line
     return with_load_subtypes(offers, loads[_NAME], pd.concat([offers, published]))
 
 
