@@ -204,8 +204,8 @@ class Contingencies:
     def _learn_gains(self, outages: Ints, responses: Floats) -> None:
         column = np.cumsum(self.term_count[outages]) - self.term_count[outages]
         new = ~self._known[outages]
-        term = self.first_term[outages].clip(max=len(self._first_place) - 1)
-        one_line = new & (self.term_count[outages] == 1) & (self._first_place[term] < self.flow.grid.branch_count)
+        is_line = np.append(self._first_place < self.flow.grid.branch_count, False)  # an outage may have no term
+        one_line = new & (self.term_count[outages] == 1) & is_line[self.first_term[outages]]
         self._learn_single_lines(outages[one_line], responses, column[one_line])
         for outage, first in zip(outages[new & ~one_line], column[new & ~one_line], strict=True):
             self._learn_switching(outage, responses[:, first : first + self.term_count[outage]])
