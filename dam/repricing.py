@@ -114,8 +114,10 @@ def _hours(found: Found, package: dam_package.DamPackage, workers: Workers) -> I
     binding, lambdas, published = map(by_hour, (layouts.DAM_CONSTRAINTS, layouts.DAM_LAMBDA, layouts.DAM_PRICES))
     binding = binding.drop_duplicates([name for name in binding if name not in ("file", "row")])  # files that overlap
     lambdas = lambdas[lambdas.hour <= package.hours].groupby("hour")["System Lambda"].last()
-    if lambdas.empty or binding.empty:
+    if lambdas.empty or (binding.empty and not found.has(layouts.DAM_CONSTRAINTS)):
         raise InputError(f"add NP4-191 and NP4-523, the DAM's shadow prices and System Lambda, for {package.day}")
+    if binding.empty:
+        found.warnings.append(f"NP4-191 has no constraint on {package.day}, so every price is System Lambda")
     found.warn("NP4-523 has no System Lambda for these hours", set(range(1, package.hours + 1)) - set(lambdas.index))
     for done, (hour, system_lambda) in enumerate(lambdas.items(), 1):
         model, rows = package.hour(int(hour)), binding[binding.hour == hour].reset_index(drop=True)

@@ -70,8 +70,8 @@ class Side:
 
     @property
     def is_exact(self) -> bool:
-        """Whether it replays one SCED run of ERCOT's."""
-        return time_stamp(self.summary) is not None
+        """Whether it replays SCED runs of ERCOT's, and so has their time stamps."""
+        return time_stamp(self.summary) is not None or self.summary.get("market") == "replay"
 
 
 def is_result(source: Any) -> bool:

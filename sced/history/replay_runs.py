@@ -17,6 +17,7 @@ import pandas as pd
 
 from cases import clock
 from cases.files.atomic import check_room
+from cases.importers.ercot import layouts
 from cases.importers.ercot.runs import Runs
 from cases.importers.ercot.times import day_of, label
 from cases.rules import DEFAULT_PRESET, check_settings, load_rules
@@ -68,6 +69,8 @@ def replay(
     times = runs.chosen(date, own.get("reports.time_stamp", ""))
     if _PUBLISHED not in own and runs.has_only_published_congestion(times[0]):
         own[_PUBLISHED] = True
+    elif _PUBLISHED not in own and runs.found.has(layouts.SCED_LMPS) and not runs.has_shift_factors:
+        runs.found.warnings.append("for each resource to face its published congestion, add its node from NP4-160")
     if workers is None:
         workers = max(min(cores(), _MOST_WORKERS, len(times) // _RUNS_PER_WORKER), 1)
     options = {"rules": {**preset, **own}, "date": str(date), "edits": list(edits), "trips": list(trips)}
@@ -123,7 +126,9 @@ def _save(journal: Journal, answers: Mapping[int, Replayed | Failure], times: pd
         for name, rows in answer.tables.items():
             parts.setdefault(name, []).append(pd.concat([pd.DataFrame(stamp, rows.index), rows], axis=1))
         for kind, text in {text.rpartition(": ")[0] or text: text for text in answer.warnings}.items():
-            warnings.setdefault(kind, {"text": text, "first": label(times[number]), "runs": 0})["runs"] += 1
+            kept = warnings.setdefault(kind, {"text": text, "first": label(times[number]), "runs": 0, "alike": 0})
+            kept["runs"] += 1
+            kept["alike"] += text == kept["text"]
         rules = rules or answer.rules
     tables = {name: pd.concat([rows for rows in frames if len(rows)] or frames[:1]) for name, frames in parts.items()}
     journal.commit(tables, runs=max(answers) + 1, warnings=warnings, rules=rules)
@@ -161,4 +166,4 @@ def _conclude(
 def _worded(warnings: Mapping[str, Mapping[str, Any]], runs: int) -> Iterator[str]:
     for warning in warnings.values():
         where = f" (in {warning['runs']:,} of {runs:,} runs; this is the first, {warning['first']})"
-        yield warning["text"] + where * (runs > 1 and (warning["runs"] < runs or ": " in warning["text"]))
+        yield warning["text"] + where * (warning["alike"] < runs)

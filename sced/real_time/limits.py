@@ -62,7 +62,8 @@ def dispatch_limits(case: Case, hour: int = ALL_HOURS, energised: Bools | bool =
         emergency = _emergency(
             resources, normal, (lsl, hsl), free, reach_mw(output, emergency_rates(resources), minutes)
         )
-    stranded = on_line & free & ((highest < lsl) | (lowest > hsl))
+    is_overridden = resources.hdl_override_mw.notna().to_numpy() & resources.ldl_override_mw.notna().to_numpy()
+    stranded = on_line & free & ~is_overridden & ((highest < lsl) | (lowest > hsl))
     limits = (np.where(on_line, limit, 0.0) for limit in (lsl, hsl, lasl, hasl, *normal, *emergency))
     return DispatchLimits(_warnings(case, stranded, on_line, hsl), on_line, off_line, quick_start, output, *limits)
 

@@ -138,6 +138,23 @@ def test_the_command_shows_a_constraint_that_we_read_the_wrong_way_or_not_at_all
     assert errors == pytest.approx({"C_RN": -40, "B_RN": -20, "A_RN": 0})
 
 
+def test_the_long_day_has_its_repeated_hour_and_a_quiet_hour_has_one_price(tmp_path):
+    hours = (hour_files(hour, TRIANGLE, UNITS, LOADS, out=["BC"] * (hour == 3), day="11012026") for hour in (1, 2, 3))
+    write_zip(tmp_path / "model.zip", *hours)
+    times = [{"DeliveryDate": "11/01/2026", "HourEnding": hour, "DSTFlag": flag} for hour, flag in ("1N", "2N", "2Y")]
+    priced = [binding(2, "AC", "A", "C", 30) | time for time in times[1:]]
+    result = dam.reprice(write(tmp_path, binding=priced, lambdas=[time | {"SystemLambda": 20} for time in times]))
+    assert [lmps(result, hour)["C_RN"] for hour in (1, 2, 3)] == pytest.approx([20, 20 + 20, 20 + 30])
+
+
+def test_buses_with_one_station_and_voltage_stay_apart(tmp_path):
+    hours = [hour_files(hour, TRIANGLE, UNITS, LOADS) for hour in (1, 2)]
+    write_zip(tmp_path / "model.zip", *({name: text.replace("'B  ", "'C  ") for name, text in its.items()} for its in hours))
+    case = cases.load(write(tmp_path, **bids(2)))
+    assert (len(case.buses), len(case.branches)) == (3, 3)
+    assert lmps(dam.run(case), 2)[["B_RN", "C_RN"]].tolist() == pytest.approx([35, 50])
+
+
 def test_a_gtc_of_the_users_own_is_priced_and_enforced(tmp_path):
     write_zip(tmp_path / "model.zip", hour_files(1, TRIANGLE, UNITS, LOADS))
     members = "constraint,branch,weight | EXPORT,AB,1 | EXPORT,AC,1"

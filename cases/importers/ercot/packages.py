@@ -13,8 +13,8 @@ SUFFIXES = (".raw", ".xls")  # besides those of tables
 DAM_LIMIT = re.compile(r"\s+DAM$")  # ends the header of a GTC's day-ahead limits in NP3-766
 _DAM = re.compile(r"(?:readme_)?dam(?P<day>\d{8})(?:_(?P<kind>[a-z]+))?(?:_(?P<hour>\d{3}))?\.(?P<suffix>raw|csv|txt)")
 _CRR = re.compile(
-    r"auction.*?(?P<kind>networkmodel|contingencies|monitoredlines|non-thermal|sourcesandsinks|mappingdocument|outages"
-    r"|dynamicratings).*\.(?:raw|csv|xlsx|txt)"
+    r"\d{4}\..*auction.*?(?P<kind>networkmodel|contingencies|monitoredlines|non-thermal|sourcesandsinks|mappingdocument"
+    r"|outages|dynamicratings).*\.(?:raw|csv|xlsx|txt)"
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = "|".join(_MONTHS)

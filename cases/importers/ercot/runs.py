@@ -70,6 +70,7 @@ class Runs:
     def __init__(self, found: Found, path: Path, model_factors: ModelFactors | None = None) -> None:
         self.found, self.path = found, path
         self._model_factors = model_factors if any(member.package == "dam" for member in found.members) else None
+        self.has_shift_factors = bool(self._model_factors) or found.has(layouts.SHIFT_FACTORS)
         self._from_the_model: dict[pd.Timestamp, tuple[pd.DataFrame, Nodes] | None] = {}
         self._day: _Day | None = None
 
@@ -97,7 +98,7 @@ class Runs:
 
     def has_only_published_congestion(self, time: pd.Timestamp) -> bool:
         """Whether there are no shift factors, but NP6-788 has an LMP for some resource of this run."""
-        if self._model_factors or self.found.has(layouts.SHIFT_FACTORS) or self.found.times(layouts.SCED_LMPS).empty:
+        if self.has_shift_factors or self.found.times(layouts.SCED_LMPS).empty:
             return False
         run, with_lmps = self.open(time), self.found.times(layouts.SCED_LMPS)
         priced = with_lmps[np.abs(with_lmps - time).argmin()]
@@ -139,7 +140,7 @@ class Runs:
         if self._day is None or self._day.date != date:
             of_day = self.found.excerpt(clock.day_start(date), clock.day_start(date + datetime.timedelta(days=1)))
             constraints = of_day.rows(layouts.SCED_CONSTRAINTS, times.on_day(date))
-            needs_nodes = self._model_factors or self.found.has(layouts.SHIFT_FACTORS, layouts.SCED_LMPS)
+            needs_nodes = self.has_shift_factors or self.found.has(layouts.SCED_LMPS)
             nodes = resource_nodes(self.found, times.on_day(date)) if needs_nodes else Nodes({}, {})
             self._day = _Day(date, constraints, nodes, caps_of_the_day(constraints))
         return self._day

@@ -23,6 +23,7 @@ RULES_EDITION = 2  # rises with each release that corrects a market rule; versio
 _TEXT = (
     "time", "date", "resource", "bus", "settlement_point", "type", "constraint", "contingency", "element", "direction",
     "service", "bid", "side", "name", "source", "sink", "refused", "status", "measure", "failure", "owner", "branch",
+    "worst",
     "from_station", "to_station", "outage", "party",
     "instead_of", "island", "link", "block", "subtype", "limit", "subtypes",
 )  # fmt: skip
