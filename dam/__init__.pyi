@@ -1,6 +1,6 @@
 from .auction.clear_auction import crr as crr
 from .reliability.commit_units import ruc as ruc
-from .repricing import reprice as reprice
+from .repricing.rebuild_prices import reprice as reprice
 from .result import Result as Result
 from .running import SolveError as SolveError
 from .running import run as run

@@ -9,7 +9,7 @@ from sced.amounts import dollars
 from sced.commands import options, studies, terminal
 
 if TYPE_CHECKING:
-    from dam.repricing import Repricing
+    from dam.repricing.rebuild_prices import Repricing
 
 Sources = Annotated[
     list[Path],
@@ -26,16 +26,16 @@ def reprice(
     report: options.Report = None,
 ) -> None:
     """Rebuild every price from ERCOT's network model and published shadow prices, with no clearing."""
-    from dam import repricing
+    from dam.repricing import rebuild_prices
     from sced.report.html import check_report
 
     if out:
-        repricing.Repricing.check_folder(out)
+        rebuild_prices.Repricing.check_folder(out)
     if report:
         check_report(report)
     with studies.showing_progress("hours") as progress:
         own = options.RuleOptions(settings=settings).own_rules
-        result = repricing.reprice(sources, date=date, settings=own, progress=progress)
+        result = rebuild_prices.reprice(sources, date=date, settings=own, progress=progress)
     if out:
         result.write(out)
     _show(result)

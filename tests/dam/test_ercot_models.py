@@ -100,7 +100,7 @@ def test_the_blocks_of_a_month_leave_out_holidays_and_count_the_change_of_the_cl
 
 
 def test_bids_clear_on_each_hours_network(tmp_path):
-    rewired = TRIANGLE | {"AB": ("A", "B", 0.3, 900)}
+    rewired = TRIANGLE | {"AB": ("A", "B", 0.3, 900), "AC": ("C", "A", 0.1, 80)}
     hours = [{}, {"out": ["BC"]}, {"unsecured": ["AC"]}, {"lines": rewired}]
     usual = {"lines": TRIANGLE, "generators": UNITS, "loads": LOADS}
     write_zip(tmp_path / "model.zip", *(hour_files(hour, **usual | own) for hour, own in enumerate(hours, 1)))
@@ -110,6 +110,7 @@ def test_bids_clear_on_each_hours_network(tmp_path):
     assert list(result.dispatch.mw[result.dispatch.resource == "A_G1"]) == pytest.approx([120, 80, 150, 100])
     assert lmps(result, 1)[["A_RN", "B_RN", "LZ_ALL"]].tolist() == pytest.approx([20, 35, 50])
     assert not dam.verify(case, result).faults
+    assert sorted(case.branches.branch) == ["AB", "AB #2", "AC", "BC"]
 
 
 def test_contingencies_that_split_one_bus_differently_each_move_their_own_ends(tmp_path):
@@ -149,7 +150,9 @@ def test_the_long_day_has_its_repeated_hour_and_a_quiet_hour_has_one_price(tmp_p
 
 def test_buses_with_one_station_and_voltage_stay_apart(tmp_path):
     hours = [hour_files(hour, TRIANGLE, UNITS, LOADS) for hour in (1, 2)]
-    write_zip(tmp_path / "model.zip", *({name: text.replace("'B  ", "'C  ") for name, text in its.items()} for its in hours))
+    write_zip(
+        tmp_path / "model.zip", *({name: text.replace("'B  ", "'C  ") for name, text in its.items()} for its in hours)
+    )
     case = cases.load(write(tmp_path, **bids(2)))
     assert (len(case.buses), len(case.branches)) == (3, 3)
     assert lmps(dam.run(case), 2)[["B_RN", "C_RN"]].tolist() == pytest.approx([35, 50])

@@ -9,6 +9,7 @@ from cases.clock import INTERVALS_PER_HOUR
 from cases.importers.ercot.finding import Found
 from cases.importers.ercot.models.dam_hour import Hour
 from cases.importers.ercot.models.dam_points import COLUMNS
+from cases.importers.ercot.models.split_buses import with_split_buses
 
 Tables = dict[str, pd.DataFrame]
 
@@ -22,7 +23,7 @@ def network_tables(found: Found, hours: Sequence[Hour]) -> Tables:
     def stacked(part: str) -> pd.DataFrame:
         return pd.concat([getattr(its, part).assign(hour=hour) for hour, its in enumerate(hours, 1)], ignore_index=True)
 
-    by_hour, generators = _with_wirings(stacked("branches")), stacked("generators")
+    by_hour, generators = _with_wirings(_one_way(stacked("branches"))), stacked("generators")
     branches, hourly_branches = _branches(by_hour, len(hours))
     actions = _actions(found, stacked("actions"), by_hour, generators)
     tables = {
@@ -33,7 +34,7 @@ def network_tables(found: Found, hours: Sequence[Hour]) -> Tables:
         "point_weights": _point_weights(stacked("points"), generators),
         **_generators(generators),
     }
-    return _with_split_buses(tables, actions[actions["type"] == "split"])
+    return with_split_buses(tables, actions[actions["type"] == "split"])
 
 
 def on_wirings(members: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
@@ -42,6 +43,17 @@ def on_wirings(members: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
         {"branch": branches.branch.str.replace(r" #\d+$", "", regex=True), "wiring": branches.branch}
     )
     return members.merge(wirings).assign(branch=lambda rows: rows.wiring).drop(columns="wiring")
+
+
+def _one_way(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each branch in the direction of its first hour."""
+    first = rows.groupby("branch")[["from_bus", "to_bus"]].transform("first")
+    is_reversed = (rows.from_bus == first.to_bus) | (rows.to_bus == first.from_bus)
+    return rows.assign(
+        from_bus=rows.from_bus.mask(is_reversed, rows.to_bus),
+        to_bus=rows.to_bus.mask(is_reversed, rows.from_bus),
+        shift_deg=rows.shift_deg.mask(is_reversed, 0.0 - rows.shift_deg),
+    )
 
 
 def _with_wirings(rows: pd.DataFrame) -> pd.DataFrame:
@@ -84,16 +96,12 @@ def _actions(found: Found, rows: pd.DataFrame, branches: pd.DataFrame, generator
 
 def _point_weights(points: pd.DataFrame, generators: pd.DataFrame) -> pd.DataFrame:
     """Each point as it first is, and in each hour in which it differs. A generator that changes its bus is one too."""
-    moving = generators[
-        (generators.groupby("name").bus.transform("nunique") > 1) & ~generators["name"].isin(points.settlement_point)
-    ]
+    changes_bus = generators.groupby("name").bus.transform("nunique") > 1
+    moving = generators[changes_bus & ~generators["name"].isin(points.settlement_point)]
     moving = moving.assign(settlement_point=moving["name"], type="logical_node", hub="", hub_bus="", weight=1.0)
     rows = pd.concat([points, moving[points.columns]] if len(moving) else [points], ignore_index=True)
-    digest = (
-        pd.util.hash_pandas_object(rows[COLUMNS], index=False)
-        .groupby([rows.settlement_point, rows.hour])
-        .transform("sum")
-    )
+    row_digests = pd.util.hash_pandas_object(rows[COLUMNS], index=False)
+    digest = row_digests.groupby([rows.settlement_point, rows.hour]).transform("sum")
     is_first = rows.hour == rows.groupby("settlement_point").hour.transform("min")
     differs = digest != digest.groupby(rows.settlement_point).transform("first")
     return pd.concat([rows[is_first].assign(hour=0), rows[differs]], ignore_index=True)
@@ -114,46 +122,3 @@ def _generators(rows: pd.DataFrame) -> Tables:
             "last_interval": (period + 1) * INTERVALS_PER_HOUR,
         }),
     }  # fmt: skip
-
-
-def _with_split_buses(tables: Tables, moves: pd.DataFrame) -> Tables:
-    """The branches that contingencies move off a bus stand on sections of it, each joined to it by a closed tie.
-
-    Branches that always move together share a section. A contingency opens the ties of the sections that it moves,
-    and if those are several it closes ties between them, which are otherwise open.
-    """
-    if moves.empty:
-        return tables
-    ends = moves.groupby(["bus", "element"]).contingency.agg(lambda names: tuple(sorted(names))).reset_index()
-    number = ends.groupby("bus").contingency.transform(lambda movers: pd.factorize(movers)[0] + 1)
-    ends["section"] = ends.bus + " section " + number.astype(str)
-    section_of = dict(zip(zip(ends.element, ends.bus, strict=True), ends.section, strict=True))
-    branches, sections = tables["branches"].copy(), ends.drop_duplicates("section")
-    for end in ("from_bus", "to_bus"):
-        branches[end] = [section_of.get(key, key[1]) for key in zip(branches.branch, branches[end], strict=True)]
-    moved = sections.explode("contingency")
-    moved = moved.assign(bus_of_first=moved.groupby(["contingency", "bus"]).section.transform("first"))
-    joined = moved[moved.section != moved.bus_of_first]
-    closed = pd.DataFrame({"from_bus": sections.bus, "to_bus": sections.section, "in_service": True})
-    spare = pd.DataFrame({"from_bus": joined.bus_of_first, "to_bus": joined.section, "in_service": False})
-    ties = pd.concat([closed, spare], ignore_index=True).drop_duplicates()
-    actions = [
-        pd.DataFrame(
-            {"contingency": moved.contingency, "type": "branch", "element": moved.bus + " to " + moved.section}
-        ),
-        pd.DataFrame(
-            {
-                "contingency": joined.contingency,
-                "type": "close_branch",
-                "element": joined.bus_of_first + " to " + joined.section,
-            }
-        ),
-    ]
-    further = sections[["bus", "section"]].merge(tables["buses"]).drop(columns="bus").rename(columns={"section": "bus"})
-    return tables | {
-        "buses": pd.concat([tables["buses"], further], ignore_index=True),
-        "branches": pd.concat(
-            [branches, ties.assign(branch=ties.from_bus + " to " + ties.to_bus, x_pu=0.0)], ignore_index=True
-        ),
-        "contingencies": pd.concat([tables["contingencies"], *actions], ignore_index=True),
-    }

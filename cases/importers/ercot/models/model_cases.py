@@ -66,39 +66,38 @@ def _dam_tables(found: Found, day: datetime.date) -> tuple[Tables, int, dict[str
 
 
 def _with_market(found: Found, network: Tables, market: Tables, swing: str) -> Tables:
-    """Each of NP3-966's resources injects at its Settlement Point. One with a generator's name is that generator."""
-    points, generators, units = network["point_weights"], network["resources"], market["resources"]
-    is_placed = units.bus != NODE  # a Load Resource has no point, and no energy
-    found.warn(
-        "NP3-966 gives no Settlement Point for these, so they are at the swing bus",
-        units.resource[~is_placed & (units.hsl_mw > 0)],
-    )
-    point = _known_points(units.bus[is_placed], points)
-    own_points = pd.DataFrame({"resource": units.resource[is_placed], "settlement_point": point}).merge(points)
-    first_bus = own_points.groupby("resource").bus.first()
-    is_spread = (own_points.groupby("resource").bus.transform("nunique") > 1) & (
-        own_points.resource != own_points.settlement_point
-    )
-    spread = (
-        own_points[is_spread]
-        .assign(settlement_point=own_points.resource[is_spread], type="logical_node")
-        .drop(columns="resource")
-    )
+    """A resource of NP3-966 that has a generator's name is that generator: it trips, picks up and is out with it."""
+    units, points = _at_their_points(found, market["resources"], network["point_weights"], swing)
+    generators, actions, outages = network["resources"], network["contingencies"], network["outages"]
     names = respelt(generators.resource, units.resource).where(lambda name: name != "", generators.resource)
     renamed = dict(zip(generators.resource, names, strict=True))
-    units = units.assign(bus=units.resource.map(first_bus).fillna(swing), hrl_mw=1.0, agc=units.resource.isin(names))
-    actions = network["contingencies"]
     trips = actions["type"] == "resource"
     idle = trips & ~actions.element.map(renamed).isin(units.resource)
     found.warn("these generators' trips move no award, as no resource of NP3-966 has their name", actions.element[idle])
-    outages = network["outages"]
+    units = units.assign(hrl_mw=1.0, agc=units.resource.isin(names[generators.status == "on"]))
     tables = {name: rows for name, rows in market.items() if name != "buses"} | {
         "resources": pd.concat([units, generators[~names.isin(units.resource)]], ignore_index=True),
-        "point_weights": pd.concat([points[~points.settlement_point.isin(spread.settlement_point)], spread]),
+        "point_weights": points,
         "contingencies": actions.assign(element=actions.element.mask(trips, actions.element.map(renamed))),
         "outages": outages.assign(element=outages.element.map(renamed)),
     }
     return _at_the_models_points(network | tables)
+
+
+def _at_their_points(
+    found: Found, units: pd.DataFrame, points: pd.DataFrame, swing: str
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each resource at its Settlement Point's bus. Where there are several, it gets a logical node like the point."""
+    is_placed = units.bus != NODE  # a Load Resource has no point, and no energy
+    adrift = units.resource[~is_placed & (units.hsl_mw > 0)]
+    found.warn("NP3-966 gives no Settlement Point for these, so they are at the swing bus", adrift)
+    point = _known_points(units.bus[is_placed], points)
+    weights = pd.DataFrame({"resource": units.resource[is_placed], "settlement_point": point}).merge(points)
+    buses = weights.groupby("resource").bus
+    spread = weights[(buses.transform("nunique") > 1) & (weights.resource != weights.settlement_point)]
+    nodes = spread.assign(settlement_point=spread.resource, type="logical_node").drop(columns="resource")
+    others = points[~points.settlement_point.isin(nodes.settlement_point)]
+    return units.assign(bus=units.resource.map(buses.first()).fillna(swing)), pd.concat([others, nodes])
 
 
 def _at_the_models_points(tables: Tables) -> Tables:

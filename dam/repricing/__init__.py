@@ -1,0 +1,1 @@
+"""ERCOT's prices rebuilt from its network model and its shadow prices, with no clearing."""
