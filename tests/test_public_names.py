@@ -65,7 +65,7 @@ dam.SolveError
 dam.crr(case, *, day_ahead=None)
 dam.reprice(sources, *, date=None, settings=None, progress=None)
 dam.ruc(case, *, day_ahead=None, gap=0.001, time_limit=None, progress=None)
-dam.run(case, *, gap=0.001, time_limit=None, progress=None)
+dam.run(case, *, gap=None, gap_dollars=None, time_limit=None, progress=None)
 dam.simulate(case, out=None, *, days=None, gap=0.001, time_limit=None, format='plain', restart=False,
     progress_bar=False)
 dam.sweep(cases, vary, *, out=None, gap=0.001, time_limit=None, rules=None, settings=None, contingencies=None,
@@ -102,7 +102,7 @@ sced caps resolve CASE... --constraint --points --out --rules --set --contingenc
     --workers --scheduler --edit --trip
 sced caps track SOURCES --case --shift-factors --resources --prices --fip --overrides --decisions --until --rules --set
     --edit --trip --out --report
-dam run CASE --out --rules --set --contingencies --date --gap --time-limit --format --report --edit --trip
+dam run CASE --out --rules --set --contingencies --date --gap --gap-dollars --time-limit --format --report --edit --trip
 dam what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --gap --time-limit
 dam explain CASE NAME --ruc --hour --rules --set --contingencies --date --gap --time-limit --edit --trip --case
 dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead --edit --trip
@@ -136,8 +136,8 @@ dam/prices.csv: hour settlement_point type lmp energy congestion load_mw energis
 dam/settlement.csv: name type energy ancillary_services ptp make_whole total
 dam/shadow_prices.csv: hour constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
     true_flow_mw listed from_station to_station from_kv to_kv outage
-dam/summary.json: bound case case_digest congestion_rent contingencies date gap hours market objective rules
-    rules_edition source status timings versions warnings
+dam/summary.json: bound case case_digest congestion_rent contingencies date gap gap_dollars hours market objective
+    objective_parts rules rules_edition source status timings versions warnings
 dam/system.csv: hour system_lambda load_mw under_generation_mw over_generation_mw
 dam-simulate/as_awards.csv: interval time repeated_hour resource service mw
 dam-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from dam.commands.summary import show_progress
+from dam.commands.live_line import LiveLine
 from sced.commands import options, terminal
 from sced.commands.explain import CaseOrResult, ItsCase, Name, open_case_or_result
 
@@ -31,13 +31,16 @@ def explain(
     opened, summary = open_case_or_result(case, its_case, given, "dam run")
     if ruc:
         checked_resource(opened, name)
-        terminal.say(str(dam.ruc(opened, gap=gap, time_limit=time_limit, progress=show_progress).explain(name)))
+        with LiveLine() as live:
+            committed = dam.ruc(opened, gap=gap, time_limit=time_limit, progress=live)
+        terminal.say(str(committed.explain(name)))
         return
     checked_name(opened, name, with_bids=True)
     checked_hour(opened, hour)
     if summary:
         result = stored_day(opened, summary, Path(case))
     else:
-        result = dam.run(opened, gap=gap, time_limit=time_limit, progress=show_progress)
+        with LiveLine() as live:
+            result = dam.run(opened, gap=gap, time_limit=time_limit, progress=live)
     terminal.warn(result.warnings)
     terminal.say(str(result.explain(name, hour)))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dam.commands.summary import show_progress
+from dam.commands.live_line import LiveLine
 from sced.amounts import dollars
 from sced.commands import options
 from sced.commands.output import Output
@@ -39,8 +39,9 @@ def ruc(
     if out and day_ahead and out.resolve() == day_ahead.resolve():
         raise cases.InputError(cases.Fault("would replace the result in --day-ahead; give another folder", "--out"))
     output = Output(out)
-    result = dam.ruc(given.open(case), day_ahead=day_ahead, gap=gap, time_limit=time_limit, progress=show_progress)
-    output.deliver(result, _show)
+    with LiveLine() as live:
+        result = dam.ruc(given.open(case), day_ahead=day_ahead, gap=gap, time_limit=time_limit, progress=live)
+    output.deliver(result, _show, live.warned)
 
 
 def _show(result: "RucResult") -> None:

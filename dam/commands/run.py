@@ -1,25 +1,33 @@
 """`dam run`."""
 
-from dam.commands.summary import show_day, show_progress
+from typing import Annotated
+
+import typer
+
+from dam.commands.live_line import LiveLine
+from dam.commands.summary import show_day
 from sced.commands import options
 from sced.commands.output import ResultOutput
+
+_GAP = "Stop at this (objective - bound) / abs(objective); 0.01 is 1%. Default: 0.001, unless --gap-dollars is given."
+Gap = Annotated[float | None, typer.Option("--gap", min=0, help=_GAP)]
+GapDollars = Annotated[float | None, typer.Option("--gap-dollars", min=0, help="Stop at this objective - bound, in $.")]
 
 
 def run(
     case: options.CaseName = options.DEFAULT_CASE,
-    gap: options.Gap = 0.001,
+    gap: Gap = None,
+    gap_dollars: GapDollars = None,
     time_limit: options.TimeLimit = None,
     *,
     given: options.CaseOptions,
     output: ResultOutput,
 ) -> None:
     """Clear an Operating Day: commitment, awards, prices and settlement."""
-    import time
+    with LiveLine() as live:
+        from dam import run as clear
 
-    started = time.perf_counter()
-    from dam import run as clear
-
-    opened = given.open(case)
-    left_s = None if time_limit is None else max(time_limit - (time.perf_counter() - started), 0)
-    result = clear(opened, gap=gap, time_limit=left_s, progress=show_progress)
-    output.deliver(result, show_day)
+        opened = given.open(case)
+        left_s = None if time_limit is None else max(time_limit - live.elapsed_s, 0)
+        result = clear(opened, gap=gap, gap_dollars=gap_dollars, time_limit=left_s, progress=live)
+    output.deliver(result, show_day, live.warned)

@@ -1,35 +1,26 @@
 """A cleared day as an analyst first reads it."""
 
-import math
 from typing import TYPE_CHECKING
 
 from sced.amounts import dollars
 from sced.commands.summary import CONSTRAINT_COLUMNS, MOST_ROWS, rows, show_columns, show_places
-from sced.commands.terminal import progress, say, show_table
+from sced.commands.terminal import say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from dam.day_ahead.search import Progress
     from dam.result import Result
 
 _STOPPED = {"time_limit": "the time limit", "interrupted": "Ctrl-C"}
-
-
-def show_progress(state: "Progress") -> None:
-    found = (
-        f"cost {dollars(state.cost)}, gap {state.gap:.3%}"
-        if math.isfinite(state.cost)
-        else f"bound {dollars(state.bound)}"
-    )
-    progress(f"{state.elapsed_s:6.1f} s  round {state.round} ({state.step}): rows added {state.rows_added:,}, {found}")
 
 
 def show_day(result: "Result") -> None:
     case = result.case
     date = f", {case.date}" if case.date else ""
     say(f"DAM: {case.name}{date} (hours {case.hours}, resources {len(case.resources):,})")
-    say(f"Objective {dollars(result.objective)}, proven within {result.gap:.3%}")
+    gap_dollars, parts = result.summary["gap_dollars"], result.summary["objective_parts"]
+    say(f"Objective {dollars(result.objective)}, proven within {result.gap:.3%}, or {dollars(gap_dollars)}")
+    say("By part: " + ", ".join(f"{name} {dollars(part)}" for name, part in parts.items()))
     if result.status in _STOPPED:
         say(f"STOPPED by {_STOPPED[result.status]}: this is the best commitment found, secured and priced")
     imbalance = result.system[["under_generation_mw", "over_generation_mw"]].sum().tolist()

@@ -1,14 +1,16 @@
 """`dam what-if`."""
 
-from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dam.commands.summary import show_progress
+from dam.commands.live_line import LiveLine
 from sced.commands import options
 from sced.commands.output import Output
 from sced.commands.what_if import clear_both_ways
+
+if TYPE_CHECKING:
+    from cases import Case
 
 
 def what_if(
@@ -24,5 +26,8 @@ def what_if(
     """Clear a day with and without the --edit, --trip and --set given, and show what moved."""
     import dam
 
-    clear = partial(dam.run, gap=gap, time_limit=time_limit, progress=show_progress)
+    def clear(opened: "Case") -> dam.Result:
+        with LiveLine() as live:
+            return dam.run(opened, gap=gap, time_limit=time_limit, progress=live)
+
     clear_both_ways(clear, case, given, top, Output(out, report=report))

@@ -14,6 +14,7 @@ from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.offers import FlatBlock, Offers
 from sced.clearing.pricing.prices import Prices
 from sced.clearing.pricing.ties import SAME_PRICE, Tied
+from sced.clearing.solver import Solver
 from sced.clearing.solver.modelling import Variable, dot
 
 SIGN = {"sell": 1, "buy": -1}
@@ -36,9 +37,18 @@ class Award(NamedTuple):
 class Bids(NamedTuple):
     awards: list[Award]
     shared: list[list[tuple[Award, float]]]  # each path or many-hour block that can clear in part: its hours and prices
+    curves: list[tuple[Variable, Curve]]  # of −price for a buyer
+    blocks: list[tuple[Variable, float]]  # and what the whole of each costs
 
     def clearing_prices(self, prices: Prices) -> Floats:
         return np.array([_price(award, prices) for award in self.awards])
+
+    def cost(self, solver: Solver) -> float:
+        """At the solution: what is sold at its offer, less what is bought at its bid."""
+        cleared_mw = solver.values(variable for variable, _ in self.curves).tolist()
+        areas = [curve.area(0.0, mw) for (_, curve), mw in zip(self.curves, cleared_mw, strict=True)]
+        shares = solver.values(variable for variable, _ in self.blocks)
+        return float(sum(areas) + shares @ np.array([cost for _, cost in self.blocks]))
 
     def tied(self, prices: Prices) -> Iterator[Tied]:
         """Those at the margin, keyed so that bids of one shape and price share."""
@@ -51,7 +61,7 @@ class Bids(NamedTuple):
 
 def add_bids(market: Clearing, offers: Offers) -> Bids:
     """Each MW sold costs its price, and each MW bought is worth it. A path does both, one at each end."""
-    bids = Bids([], [])
+    bids = Bids([], [], [], [])
     energy = _in_order(market.case.energy_bids)
     energy["point"], energy["source"] = market.points.numbers(energy.settlement_point), NO_SOURCE
     energy["refused"] = point_refusals(market, energy.hour.to_numpy() - 1, energy.point.to_numpy())
@@ -77,6 +87,7 @@ def add_curves(market: Clearing, offers: Offers, rows: pd.DataFrame, bids: Bids)
         bids.awards.append(Award(t, bid, side, point, NO_SOURCE, cleared.get((t, bid)), 1.0, refused))
         if not refused:
             curve = Curve.through(listed)
+            bids.curves.append((cleared[t, bid], curve))
             costs.append(offers.add(cleared[t, bid], curve.segments(0.0, curve.mw[-1]), t, point, SIGN[side]))
             market.inject(t, point, cleared[t, bid], SIGN[side])
     market.model.add_cost(costs)
@@ -98,6 +109,7 @@ def add_blocks(market: Clearing, offers: Offers, rows: pd.DataFrame, bids: Bids)
         share |= market.model.variables(f"{kind}_block", dict.fromkeys(keys, (0, 1)), integer=kind == "fixed")
     costs = [sum(SIGN[row.side] * row.price * row.mw for row in blocks[key]) for key in share]
     market.model.add_cost([dot(costs, share.values())])
+    bids.blocks.extend(zip(share.values(), costs, strict=True))
     for key, hours in blocks.items():
         awards = [Award(r.hour - 1, r.bid, r.side, r.point, r.source, share.get(key), r.mw, r.refused) for r in hours]
         bids.awards.extend(awards)

@@ -1,11 +1,39 @@
-"""How long a run may go on: until its time limit, or Ctrl-C."""
+"""When a run stops: at its gap, at its time limit, or on Ctrl-C."""
 
+import logging
 import math
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
+
+# Each step is logged as it begins, and so is a warning that cannot wait for the result.
+log = logging.getLogger("dam")
+log.addHandler(logging.NullHandler())
+
+
+class Goal(NamedTuple):
+    """The gap that is near enough: a share of the objective, or an amount, whichever is more."""
+
+    share: float
+    dollars: float = 0.0
+
+    def allowed(self, cost: float) -> float:
+        """The gap in dollars that meets the goal at this cost."""
+        return max(self.share * abs(cost), self.dollars)
+
+    def is_met(self, cost: float, bound: float) -> bool:
+        return math.isfinite(cost) and (relative_gap(cost, bound) <= self.share or cost - bound <= self.dollars)
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    if not math.isfinite(cost - bound):
+        return math.inf
+    if cost - bound <= 1e-6 + 1e-9 * abs(bound):
+        return 0.0
+    return (cost - bound) / abs(cost) if cost else math.inf
 
 
 class Budget:

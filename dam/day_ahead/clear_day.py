@@ -9,13 +9,13 @@ import pandas as pd
 from cases import Case, InputError
 from cases.advice.offers import offer_warnings
 from cases.derived.demand_curves import with_demand_curves
-from dam.day_ahead.budget import Budget
+from cases.schema import ALL_HOURS
+from dam.day_ahead.budget import Budget, Goal, log, relative_gap
 from dam.day_ahead.contradictions import contradictions
-from dam.day_ahead.cuts import Cuts
 from dam.day_ahead.day_tables import day_tables
 from dam.day_ahead.model import Day, build
-from dam.day_ahead.search import Progress, Search, relative_gap
-from dam.day_ahead.sketch import start_from_sketch
+from dam.day_ahead.objective import misleading_gap, objective_parts, penalties_paid
+from dam.day_ahead.search import Progress, Search
 from dam.paths import refusal_warnings
 from sced.clearing.parts.market import Clearing
 from sced.clearing.pricing.prices import Prices, read_prices
@@ -29,6 +29,12 @@ from sced.errors import InfeasibleError
 
 DEFAULT_GAP = 0.001
 _LIKELY_PERCENT = 0.1  # a gap this wide was probably typed as a percentage
+_FINISH_SHARE = 0.8  # of the time that building and the sketch took, kept back for pricing and writing
+_OVERRUN_S = 2.0
+_QUICK = (
+    "the search was stopped before it had a commitment, so this is a quick one, rounded up from a fractional "
+    "solution. It is secured and priced and its gap is true, but it may cost far more than the best"
+)
 
 
 class ClearedDay(NamedTuple):
@@ -37,6 +43,7 @@ class ClearedDay(NamedTuple):
     objective: float
     bound: float
     cut_short: bool
+    highs_s: float
 
     @property
     def problem(self) -> Problem:
@@ -44,60 +51,90 @@ class ClearedDay(NamedTuple):
 
 
 def clear_day(
-    case: Case, gap: float, time_limit: float | None, progress: Callable[[Progress], None] | None
+    case: Case, goal: Goal, time_limit: float | None, progress: Callable[[Progress], None] | None
 ) -> tuple[dict[str, Any], dict[str, pd.DataFrame], Mapping[str, Callable[[], pd.DataFrame]]]:
     """The summary, the tables, and the tables that are made on demand."""
-    if not gap >= 0 or not (time_limit is None or time_limit >= 0):
+    if not all(number >= 0 for number in (*goal, time_limit or 0)):
         raise InputError("the gap and the time limit must be numbers that are not negative")
-    budget = Budget(time_limit)
+    budget, early_warnings = Budget(time_limit), _before_the_search(case, goal)
+    for warning in early_warnings:
+        log.warning(warning)
     with budget.catching_ctrl_c(), paused_garbage_collection():
-        clear = partial(_clear, gap=gap, budget=budget, progress=progress or (lambda _: None))
+        clear = partial(_clear, goal=goal, budget=budget, progress=progress or (lambda _: None))
         cleared, schemes = clear_with_schemes(with_demand_curves(case, range(1, case.hours + 1)), clear)
         with budget.timing("tables_s"):
+            log.info("tables")
             tables = day_tables(cleared.day, cleared.prices) | (
                 {} if schemes is None else {"remedial_actions": schemes}
             )
 
-    market, reached = cleared.problem.market, relative_gap(cleared.objective, cleared.bound)
+    market, objective, bound = cleared.problem.market, cleared.objective, cleared.bound
     stopped = "interrupted" if budget.interrupted else "time_limit"
-    warnings = [*market.warnings, *offer_warnings(case, case.rules["dam.offer_cap"])]
-    warnings += refusal_warnings(tables["awards"])
-    if gap >= _LIKELY_PERCENT:
-        warnings.append(f"a gap of {gap:g} means {100 * gap:g}%; for {gap:g}%, give {gap / 100:g}")
+    penalties = penalties_paid(cleared.day)
+    warnings = [*early_warnings, *market.warnings, *offer_warnings(case, case.rules["dam.offer_cap"])]
+    warnings += refusal_warnings(tables["awards"]) + misleading_gap(objective, bound, goal, penalties)
+    if time_limit is not None and budget.elapsed_s > time_limit + max(time_limit / 10, _OVERRUN_S):
+        warnings.append(
+            f"the time limit was overrun by {budget.elapsed_s - time_limit:.0f} s: it is too short to build this day, "
+            "find a commitment and price it"
+        )
     summary = summarise(
         case,
         "dam",
-        cleared.objective,
+        objective,
         warnings,
-        status=stopped if cleared.cut_short and reached > gap else "optimal",
-        gap=reached,
-        bound=cleared.bound,
+        status=stopped if cleared.cut_short and not goal.is_met(objective, bound) else "optimal",
+        gap=relative_gap(objective, bound),
+        gap_dollars=objective - bound,
+        bound=bound,
+        objective_parts=objective_parts(cleared.day, objective, penalties),
         hours=case.hours,
         congestion_rent=float(-tables["settlement"].total.sum()),
-        timings={**budget.timings, "highs_s": market.solver.seconds, "total_s": budget.elapsed_s},
+        timings={**budget.timings, "highs_s": cleared.highs_s, "total_s": budget.elapsed_s},
     )
     on_demand = {"shift_factors": cache(partial(shift_factor_table, cleared.problem, cleared.prices))}
     return summary, tables, on_demand
 
 
-def _clear(case: Case, gap: float, budget: Budget, progress: Callable[[Progress], None]) -> ClearedDay:
+def _before_the_search(case: Case, goal: Goal) -> list[str]:
+    """Warnings that a user should have before waiting for the result."""
+    warnings, gap = [], goal.share
+    if gap >= _LIKELY_PERCENT:
+        warnings.append(f"a gap of {gap:g} means {100 * gap:g}%; for {gap:g}%, give {gap / 100:g}")
+    is_hourly = any((rows.hour != ALL_HOURS).any() for rows in case.tables.values() if "hour" in rows)
+    if case.hours > 1 and not is_hourly:
+        warnings.append(
+            f"the case has no hourly load, so its {case.hours} hours are all the same: add a loads table, or clear "
+            "one interval with `sced run`"
+        )
+    return warnings
+
+
+def _clear(case: Case, goal: Goal, budget: Budget, progress: Callable[[Progress], None]) -> ClearedDay:
+    started_s = budget.elapsed_s
     with budget.timing("build_s"):
+        log.info("building")
         market = Clearing(case, range(1, case.hours + 1))
-        day = build(market, curve_accuracy=max(gap, DEFAULT_GAP))
-    search = Search(day.problem, Cuts(day), gap, budget, progress)
+        day = build(market, curve_accuracy=max(goal.share / 4, DEFAULT_GAP))
+    solver, integers, search = market.solver, market.model.integers, None
     try:
         with budget.timing("search_s"):
-            start_from_sketch(day)
-            search.run()
+            if integers:
+                search = Search(day, goal, budget, progress)
+                budget.kept_back_s = _FINISH_SHARE * (budget.elapsed_s - started_s)
+                decisions = search.run()
+                solver.set_bounds(integers, decisions, decisions)
+        cut_short = not budget.left_s
+        with budget.timing("pricing_s"):
+            log.info("pricing")
+            solver.start_afresh()
+            objective = solve_for_prices(day.problem)
+            bound = min(search.bound if search else solver.objective, objective)
+            prices = read_prices(day.problem)
+            share_ties(day.problem, prices, day.bids.tied(prices))
     except InfeasibleError:
         if faults := contradictions(case):
             raise InputError(faults) from None
         raise
-    cut_short = not budget.left_s
-    with budget.timing("pricing_s"):
-        market.solver.start_afresh()
-        objective = solve_for_prices(day.problem)
-        bound = min(search.bound if market.model.integers else market.solver.objective, objective)
-        prices = read_prices(day.problem)
-        share_ties(day.problem, prices, day.bids.tied(prices))
-    return ClearedDay(day, prices, objective, bound, cut_short)
+    market.warnings += [_QUICK] if search and search.is_quick else []
+    return ClearedDay(day, prices, objective, bound, cut_short, solver.seconds + (search.seconds if search else 0.0))

@@ -8,70 +8,79 @@ from scipy.sparse import csr_array
 
 from dam.day_ahead.knapsack import Knapsack, violated_cuts
 from dam.day_ahead.model import Day
-from networks.arrays import Floats
-from sced.clearing.solver.modelling import Constraint, Expression, Variable
+from networks.arrays import Floats, Ints
+from sced.clearing.solver.core import padded
+from sced.clearing.solver.program import RowBlock
 
 _ADEQUACY, _NETWORK = (2, 0.001), (1, 0.02)  # the most cuts from a row at a time, and their least depth
-_PRICED = 1e-6
+_MOST_ROWS = 60  # of the network, tried at a time
+_NO_SWITCH = -1
 
 
 class Cuts:
-    """Roundings of the adequacy rows, and of the network rows that have a price."""
+    """Roundings of the adequacy rows, and of the network rows that have a price. They are no part of the model."""
 
     def __init__(self, day: Day) -> None:
-        self._day, self._market, self._rows = day, day.problem.market, list[Constraint]()
-        self._binary = {id(state) for c in day.commitments for state in (*c.start, *c.stop)}  # whole wherever `on` is
-        self._binary.update(map(id, self._market.model.integers))
-        self._awards = {id(award): key for key, award in day.awards.items()}
-        self._knapsacks: dict[int, tuple[list[Variable], Knapsack]] = {}
+        market = day.problem.market
+        self._solver, self._security, program = market.solver, day.problem.security, market.solver.updated_program()
+        self.adequacy = program.compiled(market.model.implied)
+        changes = [state for c in day.commitments for state in (*c.start, *c.stop) if not isinstance(state, int)]
+        self._binary = np.zeros(len(program.cost), dtype=bool)
+        self._binary[program.columns([*market.model.integers, *changes])] = True  # a start is whole wherever `on` is
 
-    def add(self) -> int:
-        """Add the deepest cuts at the solution. Returns how many."""
-        network = [row for rows in self._day.problem.security.rows for row in rows.values()]
-        priced = np.flatnonzero(abs(self._market.solver.duals(network)) > _PRICED)
-        added = sum(self._cut(row, *_ADEQUACY) for row in self._market.model.implied)
-        return added + sum(self._cut(network[number], *_NETWORK) for number in priced)
+        # By column: lower × switch ≤ it ≤ upper × switch. An award's switch is its unit's `on`.
+        self._range, self._switch = program.stated_bounds.copy(), np.full(len(program.cost), _NO_SWITCH)
+        awards, hours = program.columns(day.awards.values()), [(t, day.commitments[r]) for t, r in day.awards]
+        self._range[:, awards] = [c.unit.lsl[t] for t, c in hours], [c.unit.hsl[t] for t, c in hours]
+        self._switched = awards[[not isinstance(c.on[t], int) for t, c in hours]]
+        self._switch[self._switched] = program.columns(c.on[t] for t, c in hours if not isinstance(c.on[t], int))
 
-    def loosen(self) -> None:
-        """With the decisions fixed they limit nothing, but could take a part of a price."""
-        self._market.solver.loosen(self._rows, by=1.0)
+    def find(self) -> RowBlock | None:
+        """The deepest cuts at the solution, if there are any."""
+        program = self._solver.program
+        self._range = np.hstack([self._range, program.stated_bounds[:, len(self._binary) :]])
+        self._switch = np.r_[self._switch, np.full(len(program.cost) - len(self._binary), _NO_SWITCH)]
+        self._binary = padded(self._binary, len(program.cost))
+        cuts = self._cuts_of(self.adequacy, *_ADEQUACY) + self._cuts_of(self._promising_rows(), *_NETWORK)
+        if not cuts:
+            return None
+        columns, sizes = zip(*cuts, strict=True)
+        starts = np.cumsum([0, *map(len, columns)])
+        entries = np.concatenate([size[:-1] for size in sizes]), np.concatenate(columns), starts
+        matrix = csr_array(entries, shape=(len(cuts), len(program.cost)))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return RowBlock(matrix, np.array([np.full(len(cuts), -np.inf), [-size[-1] for size in sizes]]))
 
-    def _cut(self, row: Constraint, most: int, least_depth: float) -> int:
-        if id(row) not in self._knapsacks:
-            self._knapsacks[id(row)] = self._knapsack(*self._market.solver.program.terms(row))
-        variables, knapsack = self._knapsacks[id(row)]
-        if not np.isfinite(knapsack.lower).all():  # the net injection of several bids has no bounds
-            return 0
-        found = violated_cuts(knapsack, np.r_[self._market.solver.values(variables), 1.0])
-        deepest = sorted(found, key=lambda deep: -deep[0])[:most]
-        cuts = np.array([cut for depth, cut in deepest if depth > least_depth])
-        if len(cuts):
-            self._rows += self._market.model.rows("cut", csr_array(cuts[:, :-1]), variables, -cuts[:, -1])
-        return len(cuts)
+    def _promising_rows(self) -> RowBlock:
+        """The network rows with the most at stake: shadow price × the flow that rounding the units would move."""
+        solver, program = self._solver, self._solver.program
+        rows = program.rows(row for rows in self._security.rows for row in rows.values())
+        rows = rows[solver.row_duals[rows] != 0]
+        matrix = program.matrix()[rows]
+        on, in_doubt_mw = solver.solution[self._switch[self._switched]], np.zeros(len(program.cost))
+        in_doubt_mw[self._switched] = self._range[1, self._switched] * np.minimum(on, 1 - on)
+        stake = abs(solver.row_duals[rows]) * np.sqrt(matrix.power(2) @ in_doubt_mw**2)
+        best = np.argsort(-stake, kind="stable")[: min(np.count_nonzero(stake > 1e-3), _MOST_ROWS)]
+        return RowBlock(matrix[best], program.row_bounds[:, rows[best]])
 
-    def _knapsack(self, variables: list[Variable], sizes: Floats, room: float) -> tuple[list[Variable], Knapsack]:
-        """The row's variables are followed by the `on` of each award among them, and then by the constant."""
-        bounds, switch, states = [], [], list[Variable]()
-        for lower, upper, on in map(self._range, variables):
-            bounds.append((lower, upper))
-            switch.append(-1 if isinstance(on, int) else len(variables) + len(states))
-            states += [] if isinstance(on, int) else [on]
-        every = [*variables, *states]
-        lowest, highest = np.array([*bounds, *[(0, 1)] * len(states), (0, np.inf)], dtype=float).T
-        return every, Knapsack(
-            np.r_[sizes, np.zeros(len(states)), -room],
-            np.array([*(id(variable) in self._binary for variable in every), False]),
-            lowest,
-            highest,
-            np.array(switch + [-1] * (len(states) + 1)) % (len(every) + 1),
-        )
+    def _cuts_of(self, rows: RowBlock, most: int, least_depth: float) -> list[tuple[Ints, Floats]]:
+        """Each cut's columns, and their coefficients followed by the constant."""
+        cuts, matrix = [], rows.matrix
+        for first, end, room in zip(matrix.indptr[:-1], matrix.indptr[1:], rows.bounds[1], strict=True):
+            columns, knapsack = self._knapsack(matrix.indices[first:end], matrix.data[first:end], room)
+            if np.isfinite(knapsack.lower).all():  # the net injection of several bids has no bounds
+                found = violated_cuts(knapsack, np.r_[self._solver.solution[columns], 1.0])
+                deepest = sorted(found, key=lambda deep: -deep[0])[:most]
+                cuts += [(columns, cut) for depth, cut in deepest if depth > least_depth]
+        return cuts
 
-    def _range(self, variable: Variable) -> tuple[float, float, Expression]:
-        """lower × on ≤ variable ≤ upper × on"""
-        if id(variable) in self._awards:
-            t, r = self._awards[id(variable)]
-            unit, on, *_ = self._day.commitments[r]
-            return unit.lsl[t], unit.hsl[t], on[t]
-        program = self._market.solver.program
-        lower, upper = program.stated_bounds[:, program.columns([variable])[0]]
-        return lower, upper, 1
+    def _knapsack(self, columns: Ints, sizes: Floats, room: float) -> tuple[Ints, Knapsack]:
+        """The row's columns are followed by their switches, and then by the constant."""
+        switched = np.flatnonzero(self._switch[columns] != _NO_SWITCH)
+        every = np.r_[columns, self._switch[columns[switched]]]
+        switch = np.full(len(every) + 1, len(every))
+        switch[switched] = len(columns) + np.arange(len(switched))
+        lower, upper = np.c_[self._range[:, every], [0, np.inf]]
+        sizes = np.r_[padded(sizes, len(every)), -room]
+        return every, Knapsack(sizes, np.r_[self._binary[every], False], lower, upper, switch)

@@ -1,130 +1,115 @@
-"""A good commitment from linear programs alone: round the relaxation up, then take back what was too much."""
+"""From a fractional commitment to a whole one: step by step with LPs, or at once when there is no time for those."""
 
-import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from dam.day_ahead.budget import Budget
 from dam.day_ahead.cuts import Cuts
 from networks.arrays import Bools, Floats, Ints
-from sced.clearing.pricing.problem import Problem, solve_secure
+from sced.clearing.solver.blocks import Blocks
+from sced.clearing.solver.integer import is_fractional
+from sced.clearing.solver.sifting import Sifting
+from sced.errors import InfeasibleError
 
-_WHOLE = 1e-6
-_SLIVER, _NEARLY_ONE = 0.25, 0.8
-_WORTH_TRYING = 1e-5  # the least promised saving, as a share of the cost
-_WASTED = 0.25  # about the share of the cost at LSL that the energy does not earn back
-_DEAR = 1e-3  # a rise in cost, as a share of it, for which decisions are opened again
-
-
-class Style(NamedTuple):
-    """A way to round. Each leads to another commitment, and none is best on every day."""
-
-    slivers: int  # how many times to turn off what is only just on, before any rounding up
-    holds_whole_hours: bool  # of a unit that has fractional ones too
+_SHARE = 1 / 3  # of the units with fractional hours, rounded in one step
+_NEARLY_ONE = 0.8  # an hour this full is rounded along with its unit's fullest
+_MOST_TRIALS = 10  # in one step
+_DEAR, _MOST_WIDENINGS = 10, 3  # a unit that costs this many trifles is worth widening the core for, this often
 
 
-STYLES = (Style(0, True), Style(5, True), Style(5, False), Style(0, False))
+class Dive:
+    """Rounds the solved relaxation. `owners` numbers the unit, or the bid, of each of the `integers`.
 
-
-def round_up(problem: Problem, cuts: Cuts, style: Style, target: float, budget: Budget) -> Floats | None:
-    """Whole decisions with a secure dispatch, starting from the solved relaxation; None at a dead end.
-
-    Each step rounds up the fullest hours of a third of the fractional units, and adds cuts. It takes all the units, and
-    no cuts, once time is out or if the `target` cost is easily met.
+    A rise in cost of less than `trifle` dollars is not looked into.
     """
-    solver, integers, owners = problem.market.solver, problem.market.model.integers, _owners(problem)
-    values = solver.values(integers)
-    undecided = np.isin(owners, owners[_fractions(values) > 0])
-    lower = ((values > 1 - _WHOLE) & (style.holds_whole_hours | ~undecided)).astype(float)
-    upper = _without_slivers(problem, cuts, lower, style.slivers)
-    while True:
-        before, values = solver.objective, solver.values(integers)
-        hurried = not budget.left_s or is_within_reach(problem, target)
-        if (chosen := _fullest(values, owners, 1 if hurried else 1 / 3)).any():
-            if _solve_within(problem, np.maximum(lower, chosen), upper):
-                lower = np.maximum(lower, chosen)
-            elif not _solve_within(problem, lower, upper := upper * ~chosen):
-                return None
-            if not hurried and cuts.add() and not _solve_within(problem, lower, upper):
-                return None
-        elif not problem.security.screen():
-            return values.round()
-        elif _solve_within(problem, lower, upper) and solver.objective - before > _DEAR * abs(before):
-            held_cost = np.bincount(owners, abs(solver.reduced_costs(integers)))[owners]
-            opened = held_cost >= held_cost.max() / 10  # the units that the new rows make dearest
-            _solve_within(problem, lower := lower * ~opened, upper := np.maximum(upper, opened))
 
+    def __init__(self, sifting: Sifting, cuts: Cuts, integers: Ints, owners: Ints, trifle: float) -> None:
+        self._sifting, self._cuts, self._trifle = sifting, cuts, trifle
+        self._integers, self._owners = integers, owners
+        self._lower, self._upper = sifting.blocks.program.stated_bounds[:, integers]
 
-def _without_slivers(problem: Problem, cuts: Cuts, lower: Floats, rounds: int) -> Floats:
-    """Upper bounds that keep off the decisions that are only just on, as long as smaller units can stand in."""
-    solver, upper = problem.market.solver, np.ones(len(lower))
-    for _ in range(rounds):
-        fractions = _fractions(solver.values(problem.market.model.integers))
-        fewer = upper * ((fractions == 0) | (fractions >= _SLIVER))
-        cutoff = solver.objective + 10 * _DEAR * abs(solver.objective)
-        if not _solve_within(problem, lower, fewer, cutoff) or (cuts.add() and not solver.solve_below(cutoff)):
-            _solve_within(problem, lower, upper)
-            break
-        upper = fewer
-    return upper
+    def steps(self, fullest_first: bool) -> Iterator[None]:
+        """Leave the core at a whole and secure solution, or raise `InfeasibleError` at a dead end.
 
+        Taking the fullest units first is quick, and every hour that is wholly on stays on. Taking the emptiest first
+        finds stand-ins for large units that are only just on, while the others can still move.
+        Either ends, because each step narrows the bounds of at least one integer.
+        """
+        sifting, values = self._sifting, self._values()
+        is_undecided = np.isin(self._owners, self._owners[is_fractional(values)])
+        is_held = ~is_fractional(values) & (values.round() == self._upper) & (fullest_first | ~is_undecided)
+        self._lower = np.where(is_held, self._upper, self._lower)
+        cost_when_widened = sifting.core.objective
+        while is_fractional(values).any():
+            fractional = self._integers[is_fractional(values)]
+            sifting.free(np.r_[fractional, np.setdiff1d(sifting.blocks.tied_to(fractional), self._integers)])
+            self._round(values, self._next(values, fullest_first))
+            if sifting.core.objective - cost_when_widened > self._trifle:
+                cost_when_widened = sifting.core.objective
+                sifting.widen(self._trifle)
+                if cuts := self._cuts.find():
+                    sifting.blocks.add_rows(cuts)
+            sifting.secure()
+            values, cost_when_widened = self._values(), min(cost_when_widened, sifting.core.objective)
+            yield
 
-def is_within_reach(problem: Problem, target: float) -> bool:
-    """Whether the solved relaxation, rounded up, is likely to meet the target."""
-    solver, integers = problem.market.solver, problem.market.model.integers
-    values, costs = solver.values(integers), solver.program.cost[solver.program.columns(integers)]
-    return bool(solver.objective + _WASTED * abs(costs) @ (np.ceil(values - _WHOLE) - values) < target)
-
-
-def take_back(problem: Problem, decisions: Floats, relaxed: Floats, budget: Budget) -> Iterator[Floats]:
-    """Ever cheaper decisions, each yielded while it is solved and secure. It starts from the solved `decisions`.
-
-    A move reverses the hours of one run, or one gap, in which the relaxation was not whole. Reduced costs rank them.
-    """
-    solver, integers, owners = problem.market.solver, problem.market.model.integers, _owners(problem)
-    cost, reduced, tried = solver.objective, solver.reduced_costs(integers), set[tuple[int, ...]]()
-    while budget.left_s:
-        saving = reduced * (2 * decisions - 1)
-        moves = {move: saving[list(move)].sum() for move in _moves(decisions, relaxed, owners) if move not in tried}
-        if not moves or moves[move := max(moves, key=moves.__getitem__)] <= _WORTH_TRYING * abs(cost):
+    def _round(self, values: Floats, chosen: Bools) -> None:
+        """Round these up. Then try down instead for the units that cost most, and keep that wherever it is cheaper."""
+        lower = self._lower
+        if not self._narrow(np.where(chosen, np.ceil(values), lower), self._upper):
+            if not self._narrow(lower, np.where(chosen, np.floor(values), self._upper)):
+                raise InfeasibleError("the rounding came to a dead end")
             return
-        tried.add(move)
-        changed = abs(decisions - np.isin(np.arange(len(decisions)), move))
-        if _solve_within(problem, changed, changed, cost):
-            solve_secure(problem)
-            if solver.objective < cost:
-                decisions, cost, reduced = changed, solver.objective, solver.reduced_costs(integers)
-                yield decisions
+        core = self._sifting.core
+        loss = np.bincount(self._owners, chosen * core.reduced_costs[self._integers] * (np.ceil(values) - values))
+        dearest = np.argsort(-loss, kind="stable")[:_MOST_TRIALS]
+        cost = core.objective
+        for owner in dearest[loss[dearest] > self._trifle]:
+            own = chosen & (self._owners == owner)
+            bounds = np.where(own, lower, self._lower), np.where(own, np.floor(values), self._upper)
+            if loss[owner] > _DEAR * self._trifle:
+                self._find_stand_ins(*bounds, cost)
+            if self._narrow(*bounds, cost):
+                cost = self._sifting.core.objective
+        self._narrow(self._lower, self._upper)
+
+    def _find_stand_ins(self, lower: Floats, upper: Floats, cost: float) -> None:
+        """Bring into the core what could take a dear unit's place, for as long as that could come under `cost`."""
+        sifting = self._sifting
+        sifting.limit(self._integers, lower, upper)
+        for _ in range(_MOST_WIDENINGS):
+            if not sifting.solve() or sifting.core.objective < cost:
+                return
+            if not sifting.widen(sifting.core.objective - cost):
+                return
+
+    def _narrow(self, lower: Floats, upper: Floats, cutoff: float = np.inf) -> bool:
+        """Take these bounds, if they leave a solution that costs less than `cutoff`."""
+        self._sifting.limit(self._integers, lower, upper)
+        if is_taken := self._sifting.solve(cutoff):
+            self._lower, self._upper = lower, upper
+        return is_taken
+
+    def _next(self, values: Floats, fullest_first: bool) -> Bools:
+        """The fullest fractional hours of the units that are rounded next."""
+        owners, fractions = self._owners, np.where(is_fractional(values), values % 1, 0.0)
+        fullest = np.zeros(owners.max() + 1)
+        np.maximum.at(fullest, owners, fractions)
+        units = np.flatnonzero(fullest)
+        units = units[np.argsort(-fullest[units] if fullest_first else fullest[units], kind="stable")]
+        units = units[: max(int(_SHARE * len(units)), 1)]
+        return np.isin(owners, units) & (fractions > 0) & (fractions >= np.minimum(fullest[owners] - 1e-6, _NEARLY_ONE))
+
+    def _values(self) -> Floats:
+        return self._sifting.solution[self._integers]
 
 
-def _moves(decisions: Floats, relaxed: Floats, owners: Ints) -> Iterator[tuple[int, ...]]:
-    """For each stretch of equal decisions: all its hours that were rounded, and those that were rounded furthest."""
-    stretch = np.cumsum((np.diff(owners, prepend=-1) != 0) | (np.diff(decisions, prepend=-1) != 0))
-    distance = abs(decisions - relaxed)
-    rounded = np.flatnonzero(distance > _WHOLE)
-    for hours in np.split(rounded, np.flatnonzero(np.diff(stretch[rounded])) + 1) if len(rounded) else ():
-        yield tuple(hours.tolist())
-        yield tuple(hours[distance[hours] >= distance[hours].max() - _WHOLE].tolist())
+def nearest_lawful(blocks: Blocks, integers: Ints, wanted: Floats) -> Floats:
+    """Whole decisions that keep each unit's own rules: 1 wherever `wanted` is above 0, and elsewhere 0 if they can be.
 
-
-def _fullest(values: Floats, owners: Ints, share: float) -> Bools:
-    """The fullest fractional hours of this share of the units that have any, taking the fullest units."""
-    fractions, fullest = _fractions(values), np.zeros(owners.max() + 1)
-    np.maximum.at(fullest, owners, fractions)
-    units = np.argsort(-fullest, kind="stable")[: max(int(share * np.count_nonzero(fullest)), 1)]
-    return np.isin(owners, units) & (fractions > 0) & (fractions >= np.minimum(fullest[owners] - _WHOLE, _NEARLY_ONE))
-
-
-def _fractions(values: Floats) -> Floats:
-    return np.where((values > _WHOLE) & (values < 1 - _WHOLE), values, 0.0)
-
-
-def _solve_within(problem: Problem, lower: Floats, upper: Floats, cutoff: float = math.inf) -> bool:
-    problem.market.solver.set_bounds(problem.market.model.integers, lower, upper)
-    return problem.market.solver.solve_below(cutoff)
-
-
-def _owners(problem: Problem) -> Ints:
-    return np.unique(problem.market.model.integer_owners, return_inverse=True)[1]
+    Of two that exclude each other, such as a train's configurations, the one that is wanted more is taken.
+    """
+    cost, is_integer = np.zeros(len(blocks.loose)), np.zeros(len(blocks.loose), dtype=bool)
+    cost[integers], is_integer[integers] = np.where(wanted > 1e-6, -100 * (1 + wanted), 1.0), True
+    blocks.bounds[:, integers] = blocks.program.stated_bounds[:, integers]
+    return blocks.cheapest(cost, is_integer)[integers].round()

@@ -7,19 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dam.day_ahead.budget import Budget
+from dam.day_ahead.budget import Budget, Goal, log, relative_gap
 from dam.day_ahead.cuts import Cuts
-from dam.day_ahead.rounding import STYLES, Style, is_within_reach, round_up, take_back
-from networks.arrays import Bools, Floats
-from sced.clearing.pricing.problem import Problem, solve_for_prices, solve_secure
-from sced.clearing.solver import Basis, StoppedError, Until
-from sced.errors import SolveError
+from dam.day_ahead.model import Day
+from dam.day_ahead.rounding import Dive, nearest_lawful
+from dam.day_ahead.sketch import sketch_day
+from networks.arrays import Floats
+from sced.clearing.solver import StoppedError, Until
+from sced.clearing.solver.sifting import Sifting
+from sced.errors import InfeasibleError, SolveError
 
-_PRICING_SHARE = 0.5  # of the time that the relaxation took, kept back for the pricing run
-_GAP_SHARE = 0.98  # that HiGHS is asked for, as it sees the blocks' cost and not the curves'
-_WORTH_CUTTING = 2e-5  # the least rise of the bound in a round, as a share of it
-_STALLED = 0.9  # the share of the gap that a rounding may leave; with more, the whole MIP takes over
-_NEARBY_NODES, _NEARBY_S = 50, 10.0
+_COARSE, _FINE = 1 / 4, 1 / 16  # the tolerance of each pass, as a share of the gap that is allowed
+_FINEST = 1e-4  # a narrower gap, as a share of the cost, is left to the whole MIP
+_NEARBY_NODES = 100
+_MOST_CUT_ROUNDS, _MOST_WIDENINGS = 10, 4
 
 
 class Progress(NamedTuple):
@@ -34,142 +35,176 @@ class Progress(NamedTuple):
     elapsed_s: float
 
 
-def relative_gap(cost: float, bound: float) -> float:
-    if cost - bound <= 1e-6 + 1e-9 * abs(bound):
-        return 0.0
-    return (cost - bound) / abs(cost) if cost and math.isfinite(cost) else math.inf
-
-
 class Search:
     """`cost` is that of the best decisions so far, secured, and `bound` is proven for the whole problem."""
 
-    def __init__(
-        self, problem: Problem, cuts: Cuts, gap: float, budget: Budget, report: Callable[[Progress], None]
-    ) -> None:
-        self._problem, self._solver, self._integers = problem, problem.market.solver, problem.market.model.integers
-        self._cuts, self._gap, self._budget, self._report = cuts, gap, budget, report
-        self.cost, self.bound, self.best = math.inf, -math.inf, np.empty(0)
-        self._best_solution: Floats | None = None
-        self._best_basis = self._relaxed_basis = Basis()
+    def __init__(self, day: Day, goal: Goal, budget: Budget, report: Callable[[Progress], None]) -> None:
+        self._problem, self._goal, self._budget, self._report = day.problem, goal, budget, report
+        model, solver = day.problem.market.model, day.problem.market.solver
+        log.info("sketch")
+        sketch = sketch_day(day)
+        self._sifting = Sifting(solver, sketch.rows, sketch.prices, day.problem.security.screen)
+        self._sifting.left_s = lambda: budget.left_s
+        self._cuts, self._integers = Cuts(day), solver.program.columns(model.integers)
+        self._owners = np.unique(model.integer_owners, return_inverse=True)[1]
+        self._stated = solver.program.stated_bounds[:, self._integers]
+        self._is_on = np.isin(self._integers, sketch.on_columns)
+        self._guess = np.zeros(len(solver.program.cost))  # the latest secure solution, whole or not
+        self._guess[sketch.on_columns] = sketch.on
+
+        self.cost, self.bound, self.is_quick = math.inf, -math.inf, False
+        self._best: Floats | None = None
+        self._understated = 0.0  # by the blocks of sloped curves, at the best solution
         self._round = self._rows = 0
 
     @property
-    def closed(self) -> bool:
-        return relative_gap(self.cost, self.bound) <= self._gap
+    def seconds(self) -> float:
+        """In HiGHS."""
+        return self._sifting.blocks.seconds
 
-    @property
-    def _target(self) -> float:
-        """A cost that would close the gap."""
-        return self.bound + self._gap * abs(self.bound)
-
-    @property
-    def _goes_on(self) -> bool:
-        return not self.closed and self._budget.left_s > 0
-
-    def run(self) -> None:
-        """Search until the gap is met or the budget is spent, and leave the best decisions fixed."""
-        self._relax()
-        if not self._integers:
-            return
-        self._budget.kept_back_s = _PRICING_SHARE * self._budget.elapsed_s
-        self._round_relaxation(STYLES[0])
-        with suppress(StoppedError), self._solver.simplex.within(lambda: self._budget.left_s):
-            self._round_again()
-        while (self._goes_on or not len(self.best)) and self._commit():
-            pass
-        self._solver.set_bounds(self._integers, self.best, self.best)
-        self._solver.return_to(self._best_basis)
-        self._cuts.loosen()
-
-    def _round_again(self) -> None:
-        """In the other styles, for as long as that narrows the gap."""
-        gap_before = math.inf
-        for style in STYLES[1:]:
-            if not self._goes_on or self.cost - self.bound > _STALLED * gap_before:
-                return
-            gap_before = self.cost - self.bound
-            self._solver.set_bounds(self._integers, 0.0, 1.0)
-            self._solver.return_to(self._relaxed_basis)
-            self._relax()
-            self._round_relaxation(style)
-
-    def _relax(self) -> None:
-        """Screen the LP relaxation, which finds most rows at a small part of a MIP's cost."""
-        while True:
-            self._solver.solve()
-            self.bound = self._solver.objective
-            added = self._budget.left_s and self._problem.security.screen()
-            self._say("relaxation")
-            if not added:
-                return
-
-    def _round_relaxation(self, style: Style) -> None:
-        self._cut()
-        relaxed, self._relaxed_basis = self._solver.values(self._integers), self._solver.simplex.basis()
-        decisions = round_up(self._problem, self._cuts, style, self._target, self._budget)
-        self._try(decisions)
-        self._say("rounding")
-        if decisions is not None and self._goes_on:
-            decisions = self._trim(decisions, relaxed)
-            if self._goes_on:
-                self._search_nearby((abs(relaxed - self.best) > 1e-6) | (abs(relaxed - decisions) > 1e-6))
-
-    def _cut(self) -> None:
-        """Add cuts for as long as they raise the bound by enough to matter."""
-        gain = 0.0 if is_within_reach(self._problem, self._target) else math.inf
-        while gain > _WORTH_CUTTING * abs(self.bound) and self._budget.left_s and self._cuts.add():
-            solve_secure(self._problem)
-            gain, self.bound = self._solver.objective - self.bound, self._solver.objective
-        if 0 < gain < math.inf:
-            self._say("cuts")
-
-    def _trim(self, rounded: Floats, relaxed: Floats) -> Floats:
-        decisions = rounded
-        for decisions in take_back(self._problem, rounded, relaxed, self._budget):
-            self._keep(decisions, self._solver.objective + self._problem.offers.understatement())
-            if self.closed:
-                break
-        self._say("trimming")
+    def run(self) -> Floats:
+        """The integers' best values, once the gap is met or the budget is spent."""
+        with suppress(StoppedError):
+            self._price()
+            self._round_relaxations()
+            self._commit()
+        if self._best is not None:
+            return self._best[self._integers].round()
+        log.info("quick commitment")
+        self.is_quick, guess = True, self._guess[self._integers]
+        wanted = np.where(self._is_on, guess, np.floor(guess.round(6)))  # a block that is in doubt does not clear
+        decisions = nearest_lawful(self._sifting.blocks, self._integers, wanted)
+        self._say("quick commitment")
         return decisions
 
-    def _search_nearby(self, free: Bools) -> None:
-        """A small MIP, in which all but the `free` decisions stay as in the best commitment."""
-        self._solver.set_bounds(self._integers, self.best * ~free, np.maximum(self.best, free))
-        seconds = min(self._budget.left_s, max(self._budget.elapsed_s / 2, _NEARBY_S))
-        until = Until(self._gap / 4, seconds, _NEARBY_NODES, self._is_late)
-        with suppress(SolveError):  # it proves nothing, so its failure loses nothing
-            self._try(self._solver.solve_integer(until, self._best_solution)[0])
+    @property
+    def _is_closed(self) -> bool:
+        return self._goal.is_met(self.cost, self.bound)
+
+    def _price(self) -> None:
+        log.info("prices")
+        for bound in self._sifting.climb():
+            self._say("prices", bound)
+        if math.isinf(self.bound):
+            self.bound = self._sifting.recentre()
+
+    def _round_relaxations(self) -> None:
+        """Relax, cut and round: coarsely, then finely and in the opposite order, and then search near the best."""
+        sifting = self._sifting
+        self._relax(self._tolerance(_COARSE))
+        relaxed = sifting.solution
+        self._dive(self._tolerance(_COARSE), fullest_first=True)
+        if not self._is_closed:
+            sifting.limit(self._integers, *self._stated)
+            sifting.move_to(relaxed)
+            self._relax(self._tolerance(_FINE))
+        if not self._is_closed:
+            self._dive(self._tolerance(_FINE), fullest_first=False)
+        if not self._is_closed and self._best is not None and not sifting.is_all_core:
+            self._search_nearby(self._best)
+
+    def _tolerance(self, share: float) -> float:
+        size = abs(self.bound) if math.isfinite(self.bound) else 0.0
+        return share * max(self._goal.allowed(size), _FINEST * size, 0.01)
+
+    def _relax(self, tolerance: float) -> None:
+        """Solve the secure LP relaxation, and cut it for as long as that raises its cost by enough to matter."""
+        for _ in range(_MOST_CUT_ROUNDS):
+            log.info("relaxation")
+            for bound in self._sifting.rounds(tolerance):
+                self._say("relaxation", bound)
+                if self._is_closed:
+                    return
+            self._guess = self._sifting.solution
+            rise = self._cut(tolerance / _MOST_CUT_ROUNDS)
+            if rise < tolerance:
+                return
+
+    def _cut(self, trifle: float) -> float:
+        """Add cuts until they raise the core's cost by only a trifle. Returns how much they raised it in all."""
+        log.info("cuts")
+        sifting, costs = self._sifting, [self._sifting.core.objective]
+        while len(costs) <= _MOST_CUT_ROUNDS and (cuts := self._cuts.find()):
+            sifting.blocks.add_rows(cuts)
+            sifting.secure()
+            costs.append(sifting.core.objective)
+            if costs[-1] - costs[-2] < trifle:
+                break
+        self._say("cuts", sifting.recentre())
+        return costs[-1] - costs[0]
+
+    def _dive(self, tolerance: float, fullest_first: bool) -> None:
+        log.info("rounding")
+        with suppress(InfeasibleError):  # a dead end proves nothing
+            for _ in Dive(self._sifting, self._cuts, self._integers, self._owners, tolerance / 10).steps(fullest_first):
+                self._guess = self._sifting.solution
+            self._keep()
+        self._say("rounding")
+
+    def _search_nearby(self, best: Floats) -> None:
+        """A MIP of the core alone, from the best commitment. It proves nothing, so its failure loses nothing."""
+        sifting, integers = self._sifting, self._integers
+        log.info("nearby")
+        sifting.limit(integers, *self._stated)
+        sifting.free(sifting.core_columns)
+        sifting.move_to(best)
+        sifting.free(np.setdiff1d(sifting.blocks.tied_to(integers[sifting.core.free[integers]]), integers))
+        enough = self.bound + 0.98 * self._goal.allowed(self.bound) - self._understated
+        until = Until(gap_dollars=self._tolerance(_COARSE), nodes=_NEARBY_NODES, target=enough, is_late=self._is_late)
+        with suppress(SolveError):
+            solution, _ = sifting.solve_integer(integers, self._cuts.adequacy, best, until, whole=False)
+            if solution is not None:
+                self._try(solution)
         self._say("nearby")
 
-    def _commit(self) -> bool:
-        """Solve the MIP with the rows so far, and screen its answer. Returns whether another round could do better."""
-        self._solver.set_bounds(self._integers, 0.0, 1.0)
-        before = self._problem.market.model.size
-        gap, seconds = self._gap * _GAP_SHARE, self._budget.left_s if len(self.best) else math.inf
-        decisions, bound = self._solver.solve_integer(Until(gap, seconds, is_enough=self._is_late), self._best_solution)
-        self.bound = max(self.bound, bound)
-        self._try(decisions)
-        self._say("commitment")
-        if not self.closed and self._problem.market.model.size == before and decisions is not None:
-            self._keep(decisions, solve_for_prices(self._problem))  # what is left of the gap is in the curves' blocks
-        return self._problem.market.model.size > before
+    def _is_late(self) -> bool:
+        return not self._budget.left_s
 
-    def _is_late(self, cost: float) -> bool:
-        return math.isfinite(min(cost, self.cost)) and not self._budget.left_s
+    def _commit(self) -> None:
+        """Solve the whole MIP with the rows so far, and screen its answer. Repeat while that could give another."""
+        model, size, gap_dollars = self._problem.market.model, -1, math.inf
+        while not self._is_closed and self._budget.left_s:
+            # HiGHS sees the blocks' cost and not the curves', so it is asked for that much less.
+            allowed = self._goal.allowed(min(abs(self.cost), abs(self.bound)) if math.isfinite(self.bound) else 0.0)
+            wanted = max(0.98 * allowed - self._understated, allowed / 10)
+            if model.size == size and wanted >= 0.9 * gap_dollars:
+                return
+            log.info("commitment")
+            size, gap_dollars = model.size, wanted
+            until = Until(gap_dollars=wanted, seconds=self._budget.left_s + 1, is_late=self._is_late)
+            self._sifting.limit(self._integers, *self._stated)
+            solution, bound = self._sifting.solve_integer(
+                self._integers, self._cuts.adequacy, self._best, until, whole=True
+            )
+            if solution is not None:
+                self._try(solution)
+            self._say("commitment", bound)
 
-    def _try(self, decisions: Floats | None) -> None:
-        if decisions is not None:
-            self._solver.set_bounds(self._integers, decisions, decisions)
-            solve_secure(self._problem)
-            self._keep(decisions, self._solver.objective + self._problem.offers.understatement())
+    def _try(self, solution: Floats) -> None:
+        """Secure a MIP's solution, even if the time is out: it takes little, and the search for it took much."""
+        sifting, decisions = self._sifting, solution[self._integers].round()
+        is_known = self._best is not None and np.array_equal(decisions, self._best[self._integers].round())
+        if is_known and not self._budget.left_s:
+            return
+        left_s, sifting.left_s = sifting.left_s, lambda: math.inf
+        sifting.limit(self._integers, decisions, decisions)
+        sifting.move_to(solution)
+        with suppress(InfeasibleError):  # against a hard limit that the MIP did not have yet
+            sifting.secure()
+            for _ in range(_MOST_WIDENINGS):
+                if self._budget.left_s and sifting.widen(self._goal.allowed(sifting.core.objective) / 100):
+                    sifting.secure()
+            self._keep()
+        sifting.left_s = left_s
 
-    def _keep(self, decisions: Floats, cost: float) -> None:
-        if cost < self.cost:
-            self.cost, self.best = cost, decisions
-            self._best_solution, self._best_basis = self._solver.solution, self._solver.simplex.basis()
+    def _keep(self) -> None:
+        """Keep the core's whole and secure solution if it is the best."""
+        understated = self._problem.offers.understatement()
+        if (cost := self._sifting.core.objective + understated) < self.cost:
+            self.cost, self._best, self._understated = cost, self._sifting.solution, understated
 
-    def _say(self, step: str) -> None:
+    def _say(self, step: str, bound: float = -math.inf) -> None:
         rows = sum(map(len, self._problem.security.rows))
-        self._round, added, self._rows = self._round + 1, rows - self._rows, rows
+        self._round, added, self._rows, self.bound = self._round + 1, rows - self._rows, rows, max(self.bound, bound)
         gap = relative_gap(self.cost, self.bound)
         self._report(Progress(self._round, step, added, self.cost, self.bound, gap, self._budget.elapsed_s))

@@ -1,8 +1,14 @@
-"""A first guess at the day's network rows and prices, from a small LP with no ramps, minimum times or reserves."""
+"""A first guess at the day's network rows and prices, from a small LP with no start-ups, ramps or reserves."""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from dam.day_ahead.bids import add_bids
 from dam.day_ahead.commitment import Commitment, is_forced
 from dam.day_ahead.model import Day, add_network
+from dam.day_ahead.units import trains
+from networks.arrays import Floats, Ints
 from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.offers import Offers
 from sced.clearing.pricing.prices import read_prices
@@ -11,31 +17,36 @@ from sced.clearing.solver.modelling import Expression, dot
 
 ByUnit = dict[tuple[int, int], Expression]  # by period and resource
 
-_INSIDE = 1 - 1e-6  # a guess a rounding error beyond its penalty would make the loosened model unbounded
-_MOST_ROWS_TO_JOIN = 40  # network rows an hour; with more, joining the hours takes longer than it saves
+_INSIDE = 1 - 1e-6  # a price a rounding error beyond its penalty would give no bound
 
 
-def start_from_sketch(day: Day) -> None:
-    """Give the day's relaxation the sketch's binding rows, and a basis near its prices. Neither changes the answer."""
+class Sketch(NamedTuple):
+    rows: Ints  # those of the day's program that join its units
+    prices: Floats  # their duals
+    on_columns: Ints  # those of the day's program that say whether a unit is on line
+    on: Floats
+
+
+def sketch_day(day: Day) -> Sketch:
+    """Solve the sketch, and give the day its binding network rows. They change no answer."""
     problem, market = day.problem, Clearing(day.problem.market.case, day.problem.market.hours)
     on, offers = _add_units(market, day.commitments), Offers(market)
     add_bids(market, offers)
     sketch = add_network(market, offers)
     market.solver.presolve_first()
     solve_secure(sketch)
-    if sum(map(len, sketch.security.rows)) <= _MOST_ROWS_TO_JOIN * len(market.periods):
-        _add_startups(market, day.commitments, on)
-        market.solver.solve()
 
-    prices = read_prices(sketch)
-    priced = [(t, monitor, price) for t, rows in enumerate(prices.shadow_prices) for monitor, price in rows.items()]
-    problem.security.add((t, monitor) for t, monitor, _ in priced)
-    balance = list(
-        zip(problem.balance.rows, (_INSIDE * market.solver.duals(sketch.balance.rows)).tolist(), strict=True)
-    )
-    reserves = [(row, 0.0) for row in problem.reserves.requirements.values()]
-    network = [(problem.security.rows[t][monitor], -_INSIDE * price) for t, monitor, price in priced]
-    problem.market.solver.start_from_duals(balance, reserves + network)
+    shadow_prices = read_prices(sketch).shadow_prices
+    problem.security.add((t, monitor) for t, priced in enumerate(shadow_prices) for monitor in priced)
+    guesses = list(zip(problem.balance.rows, market.solver.duals(sketch.balance.rows).tolist(), strict=True))
+    guesses += [(row, 0.0) for row in (*problem.reserves.requirements.values(), *problem.reserves.limit_rows)]
+    for rows, priced in zip(problem.security.rows, shadow_prices, strict=True):
+        guesses += [(row, -priced.get(monitor, 0.0)) for monitor, row in rows.items()]
+    program = problem.market.solver.updated_program()
+    decided = [(t, r) for t, r in on if not isinstance(day.commitments[r].on[t], int)]
+    columns = program.columns(day.commitments[r].on[t] for t, r in decided)
+    rows, prices = program.rows(row for row, _ in guesses), _INSIDE * np.array([price for _, price in guesses])
+    return Sketch(rows, prices, columns, market.solver.values(on[key] for key in decided))
 
 
 def _add_units(market: Clearing, commitments: list[Commitment]) -> ByUnit:
@@ -54,13 +65,7 @@ def _add_units(market: Clearing, commitments: list[Commitment]) -> ByUnit:
         market.inject(t, point, above[t, r])
     model.add_cost(costs)
     model.constraints("headroom", {key: headroom[key] >= 0 for key in on if not is_forced(states[key], 1)})
+    for number, train in enumerate(train for train in trains(units) if len(train) > 1):
+        running = {(number, t): sum(on.get((t, unit.number), 0) for unit in train) for t in market.periods}
+        model.constraints("one_configuration", {key: count <= 1 for key, count in running.items()})
     return on
-
-
-def _add_startups(market: Clearing, commitments: list[Commitment], on: ByUnit) -> None:
-    """on[t] − on[t − 1] ≤ start[t], and every start is a cold one"""
-    starting = [(t, r) for t, r in on if not isinstance(commitments[r].start[t], int)]
-    start = market.model.variables("start", dict.fromkeys(starting, (0, 1)))
-    market.model.add_cost([dot((commitments[r].unit.startup_costs[-1][1] for _, r in start), start.values())])
-    before = {(t, r): on.get((t - 1, r), 0) if t else commitments[r].was_on(0) for t, r in start}
-    market.model.constraints("state_change", {key: on[key] - before[key] <= start[key] for key in start})

@@ -1,6 +1,6 @@
 """Where a command's result goes: warnings, result files and the report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
@@ -35,9 +35,9 @@ class Output:
 
             check_report(self.report)
 
-    def deliver(self, result: Cleared, show: Callable[[Cleared], None]) -> None:
-        """The files come first, so that a closed pipe does not lose them."""
-        warn(result.warnings)
+    def deliver(self, result: Cleared, show: Callable[[Cleared], None], said: Container[str] = ()) -> None:
+        """The files come first, so that a closed pipe does not lose them. Warnings `said` are not repeated."""
+        warn(warning for warning in result.warnings if warning not in said)
         if self.folder and self.folder.suffix.lower() == ".xlsx":
             cells = sum(table.size for table in result.tables.values())
             if cells > _MANY_CELLS:

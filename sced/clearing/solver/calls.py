@@ -26,6 +26,14 @@ def set_options(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
         check(highs.setOptionValue(option, value))
 
 
+def load(highs: highspy.Highs, cost: Floats, bounds: Floats, rows: RowBlock, offset: float = 0.0) -> None:
+    """Put a linear program into an empty HiGHS."""
+    check(highs.addVars(len(cost), *bounds))
+    check(highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), finite(cost)))
+    check(highs.changeObjectiveOffset(offset))
+    pass_rows(highs, rows)
+
+
 def pass_rows(highs: highspy.Highs, block: RowBlock) -> None:
     matrix, (lower, upper) = block
     check(highs.addRows(matrix.shape[0], lower, upper, matrix.nnz, matrix.indptr, matrix.indices, finite(matrix.data)))

@@ -1,0 +1,210 @@
+"""A large program solved through a small core of doubtful columns.
+
+Most units are clearly on or clearly off, and most blocks of MW clearly in or out. So those are held, and the core is
+solved for the rest. At the core's prices each block then finds its own cheapest solution, which bounds the whole
+program, and the columns in which it would do better join the core. A box keeps the prices from leaping about while the
+core is still too small (Marsten, Hogan and Blankenship's boxstep).
+"""
+
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from networks.arrays import Bools, Floats, Ints
+from sced.clearing.solver.ascent import climb
+from sced.clearing.solver.blocks import Blocks, Reply
+from sced.clearing.solver.core import TOLERANCE, Box, Core, padded
+from sced.clearing.solver.integer import Until
+from sced.clearing.solver.linear import Solver
+from sced.clearing.solver.program import RowBlock
+from sced.clearing.solver.simplex import StoppedError
+from sced.errors import InfeasibleError
+
+_NEW_COLUMNS = 4000  # the most that join in a round; a program this small is all core
+_STAYS = 4  # rounds for which a column or a row stays in the core after it was last needed
+_MOST_ROUNDS = 100  # the bound is valid wherever they end
+_BOX, _BOX_GROWTH = 0.05, 4.0  # either side of a price, as a share of it plus a typical one
+
+
+class Sifting:
+    """`solution` is the latest core's, which `solver` shows too. Every solve raises `StoppedError` once time is out."""
+
+    def __init__(self, solver: Solver, rows: Ints, prices: Floats, screen: Callable[[], int]) -> None:
+        """`rows` join the blocks, and `prices` guess their duals. `screen` adds violated rows to the model."""
+        self._solver, self._screen = solver, screen
+        self.left_s: Callable[[], float] = lambda: np.inf
+        self.blocks = blocks = Blocks(solver.updated_program(), rows)
+        self._prices = np.zeros(len(blocks.joining))  # those with the best bound so far
+        self._prices[rows] = prices
+        of_equations = abs(self._prices[blocks.is_equation & (self._prices != 0)])
+        self._typical_price = max(float(np.median(of_equations)), 1.0) if len(of_equations) else 1.0
+        self.solution = np.zeros(len(blocks.loose))
+        self._column_stays = np.full(len(self.solution), np.inf if len(self.solution) <= _NEW_COLUMNS else 0.0)
+        self._row_stays = np.zeros(len(self._prices))
+        self.core = Core(blocks, self.solution, np.zeros_like(blocks.loose), np.zeros_like(blocks.joining))
+
+    def climb(self) -> Iterator[float]:
+        """Improve the guessed prices, and start the core with what stays in doubt. Yields the best bound so far."""
+        if self.is_all_core:
+            return
+        for height in climb(self.blocks, self._prices, self._typical_price):
+            self._prices, self.solution = height.prices, height.solution
+            yield height.bound
+            self._check_time()
+        self.free(height.doubtful)
+
+    def rounds(self, tolerance: float) -> Iterator[float]:
+        """Solve the whole program, secure, to within about `tolerance`. Yields the best bound after each round."""
+        best = self.recentre()
+        radius = abs(padded(self.core.prices, len(self._prices))) * (self._prices == 0)  # of a new row, such as a cut
+        for number in range(_MOST_ROUNDS):
+            radius = np.maximum(padded(radius, len(self._prices)), _BOX * (self._typical_price + abs(self._prices)))
+            box = Box(self._prices - radius, self._prices + radius)
+            while not self._solve_core(None if self.is_all_core else box):
+                self._free_all()
+            core, reply = self.core, self.blocks.reply(self.core.prices)
+            is_pressed = core.traded > TOLERANCE  # a price is at the edge of the box
+            is_near = core.objective + core.traded @ radius - max(reply.bound, best) <= tolerance
+            if reply.bound > best or core.objective - reply.bound <= tolerance:
+                best, self._prices = max(reply.bound, best), core.prices
+                radius[is_pressed] *= _BOX_GROWTH
+            if number < _MOST_ROUNDS / 2:  # after that the core only grows, so that it cannot go round in circles
+                self._column_stays -= 1
+                self._row_stays -= 1
+            self._free_gainful(reply)
+            self._screen()
+            self._update()
+            yield best
+            if is_near:
+                self.secure()
+                if self.core.objective - best <= 2 * tolerance:
+                    return
+                radius = np.maximum(radius, is_pressed * abs(self.core.prices - self._prices)[: len(radius)])
+        self.secure()
+
+    def recentre(self) -> float:
+        """Take the core's prices if they give a better bound than the best so far. Returns that bound."""
+        self._update()
+        candidates = [self._prices] + ([padded(self.core.prices, len(self._prices))] if self.core.is_solved else [])
+        bounds = [self.blocks.reply(prices).bound for prices in candidates]
+        self._prices = candidates[np.argmax(bounds)]
+        return max(bounds)
+
+    def solve(self, cutoff: float = np.inf) -> bool:
+        """Solve the core with all rows so far. Returns whether it has a solution that costs less than `cutoff`."""
+        self._update()
+        while self._solve_core(None, cutoff):
+            if not self._update():
+                return True
+        return False
+
+    def secure(self) -> None:
+        """Solve the core until it violates no row of the network, or raise `InfeasibleError`."""
+        while True:
+            if not self.solve():
+                self._free_all()
+            elif not self._screen():
+                return
+
+    def widen(self, tolerance: float) -> bool:
+        """Free what would gain at the solved core's prices, if that is more than `tolerance`. Returns whether it is."""
+        if self.is_all_core:
+            return False
+        reply = self.blocks.reply(padded(self.core.prices, len(self._prices)))
+        if is_worth_it := self.core.objective - reply.bound > tolerance:
+            self._free_gainful(reply)
+        return is_worth_it
+
+    def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """New bounds. A held column must lie within them."""
+        self.blocks.bounds[:, columns] = lower, upper
+
+    def move_to(self, solution: Floats) -> None:
+        """Start a new core at another solution of the blocks, free wherever that differs."""
+        solution = padded(solution, len(self.solution))
+        self.free(np.flatnonzero(abs(solution - self.solution) > TOLERANCE))
+        self.solution = solution
+        self.core = Core(self.blocks, solution, self._free(), self._watched())
+
+    def free(self, columns: Ints | Bools) -> None:
+        self._column_stays[columns] = np.maximum(self._column_stays[columns], _STAYS)
+
+    def solve_integer(
+        self, integers: Ints, implied: RowBlock, start: Floats | None, until: Until, whole: bool
+    ) -> tuple[Floats | None, float]:
+        """Branch and cut on the core, or on the `whole` program. Only then is the bound the whole program's."""
+        self._update()
+        started, watched = time.perf_counter(), self._watched()
+        if whole:
+            watched[self.blocks.program_rows] = self.blocks.joining[self.blocks.program_rows]
+        core = Core(self.blocks, self.solution, self._free() | self.core_columns | whole, watched)
+        found = core.solve_integer(integers, implied, start, until)
+        self.blocks.seconds += time.perf_counter() - started
+        return found
+
+    @property
+    def core_columns(self) -> Bools:
+        return padded(self.core.free, len(self.solution))
+
+    @property
+    def is_all_core(self) -> bool:
+        return bool(np.isinf(self._column_stays[0]))
+
+    def _solve_core(self, box: Box | None, cutoff: float = np.inf) -> bool:
+        self._check_time()
+        started = time.perf_counter()
+        self.core = core = self.core.with_at_least(self._free(), self._watched(), self.solution)
+        with core.simplex.within(self.left_s):
+            is_solved = core.solve(box, cutoff)
+        self.blocks.seconds += time.perf_counter() - started
+        if is_solved:
+            self.free(core.free & self._is_in_play(core.solution))
+            self.solution = self._solver.solution = core.solution
+            self._solver.row_duals = core.prices[self.blocks.program_rows]
+            self._row_stays[core.prices != 0] = _STAYS
+        return is_solved
+
+    def _check_time(self) -> None:
+        if self.left_s() <= 0:
+            raise StoppedError("the time ran out")
+
+    def _update(self) -> bool:
+        """Take in new rows and columns, and watch the rows that are violated. Returns whether the core lacks any."""
+        self._solver.updated_program()
+        self.blocks.update()
+        rows, columns = self.blocks.matrix.shape
+        self.solution, self._column_stays = padded(self.solution, columns), padded(self._column_stays, columns)
+        self._prices, self._row_stays = padded(self._prices, rows), padded(self._row_stays, rows)
+        activity, (lower, upper) = self.blocks.matrix @ self.solution, self.blocks.row_bounds
+        violated = self.blocks.joining & (np.maximum(activity - upper, lower - activity) > 10 * TOLERANCE)
+        self._row_stays[violated] = _STAYS
+        return bool((violated & ~padded(self.core.watched, rows)).any())
+
+    def _free(self) -> Bools:
+        return (self._column_stays > 0) | self.blocks.is_slack
+
+    def _watched(self) -> Bools:
+        return self.blocks.joining & ((self._row_stays > 0) | (self._prices != 0) | self.blocks.is_equation)
+
+    def _free_all(self) -> None:
+        """The last resort of a core that has no solution."""
+        if self.is_all_core:
+            raise InfeasibleError("HiGHS ended with the status: Infeasible")
+        self._column_stays[:] = np.inf
+
+    def _is_in_play(self, solution: Floats) -> Bools:
+        """The columns that a new solution moves, or puts between two bounds."""
+        lower, upper = self.blocks.bounds
+        is_between = (solution > lower + TOLERANCE) & (solution < upper - TOLERANCE) & np.isfinite(lower)
+        return is_between | (abs(solution - self.solution) > TOLERANCE)
+
+    def _free_gainful(self, reply: Reply) -> None:
+        """Free the columns that the reply moves, of the blocks that gain most for each column that they add."""
+        block, move = self.blocks.block, reply.solution - self.solution
+        gain, moves = np.bincount(block, -reply.net_cost * move), abs(move) > TOLERANCE
+        added = np.bincount(block, moves & ~self._free())
+        order = np.argsort(-gain / added.clip(min=1), kind="stable")
+        is_taken = gain > TOLERANCE
+        is_taken[order] &= np.cumsum(added[order]) - added[order] < _NEW_COLUMNS
+        self.free(moves & is_taken[block])
