@@ -7,12 +7,14 @@ import pandas as pd
 import pytest
 from ercot_models import hour_files, write_zip
 from ercot_reports import constraint, pairs, unit, write
-from support import SHARED, command, needs_shared
+from support import SHARED, needs_shared
+from typer.testing import CliRunner
 
 import cases
 import dam
 import sced
 from cases.importers.ercot.models.crr_results import block_hours
+from dam.commands import application
 
 MODELS = SHARED / "data" / "ercot-models"
 TRIANGLE = {"AB": ("A", "B", 0.1, 900), "BC": ("B", "C", 0.1, 900), "AC": ("A", "C", 0.1, 80)}
@@ -132,8 +134,8 @@ def test_the_command_shows_a_constraint_that_we_read_the_wrong_way_or_not_at_all
                  for point, price in (("A_RN", 20), ("B_RN", 30), ("C_RN", 40))]  # fmt: skip
     priced = [binding(1, "AC", "C", "A", 30), binding(2, "UNKNOWN", "", "", 10)]
     write(tmp_path, binding=priced, lambdas=lambdas(2), prices=published)
-    done = command("dam", "reprice", tmp_path, "--out", tmp_path / "out")
-    assert done.returncode == 0 and "LEFT OUT: 25.0%" in done.stdout and "UNKNOWN" in done.stderr
+    done = CliRunner().invoke(application(), list(map(str, ["reprice", tmp_path, "--out", tmp_path / "out"])))
+    assert done.exit_code == 0 and "LEFT OUT: 25.0%" in done.stdout and "UNKNOWN" in done.stderr
     assert pd.read_csv(tmp_path / "out" / "constraint_errors.csv").scale.dropna().tolist() == pytest.approx([-1])
     errors = pd.read_csv(tmp_path / "out" / "point_errors.csv", index_col=0).mean_error.to_dict()
     assert errors == pytest.approx({"C_RN": -40, "B_RN": -20, "A_RN": 0})

@@ -5,11 +5,12 @@ import zipfile
 import pandas as pd
 import pytest
 from ercot_reports import constraint, unit, write
-from support import command
+from typer.testing import CliRunner
 
 import cases
 import sced
 from sced import caps
+from sced.commands import application
 
 STAMPS = [f"07/08/2026 14:{minute:02}:21" for minute in range(0, 60, 5)] + [
     "07/08/2026 15:00:21",
@@ -44,8 +45,10 @@ def test_every_run_is_cleared_and_scored_and_the_worst_is_named(tmp_path):
     gen = [*sloped_day(STAMPS[:2]), unit("G", 30, 5, stamp=THIRD), unit("DEAR", 70, 15, stamp=THIRD)]
     reports = write(tmp_path / "in", gen=gen, prices=lambdas(**{FIRST: 10, SECOND: 11.5, THIRD: 70}))
     write(reports, lmps=lmps(SECOND, HB_NORTH=14))
-    done = command("sced", "replay", reports, "--out", tmp_path / "out", "--report", tmp_path / "day.html")
-    assert done.returncode == 0 and "Worst runs" in done.stdout and "2026-07-08 14:10:21" in done.stdout
+    done = CliRunner().invoke(
+        application(), list(map(str, ["replay", reports, "--out", tmp_path / "out", "--report", tmp_path / "day.html"]))
+    )
+    assert done.exit_code == 0 and "Worst runs" in done.stdout and "2026-07-08 14:10:21" in done.stdout
     result = sced.Simulation(tmp_path / "out")
     assert list(result.system.system_lambda) == pytest.approx([10, 11, 30], abs=0.005)
     scores = result.scores.set_index("quantity")

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from ercot_reports import constraint, unit, write
 from simulated_history import chain
-from support import command
+from typer.testing import CliRunner
 
 import cases
 import sced
 from sced import caps
+from sced.commands import application
 
 POINTS = ["WEST_RN", "EAST_RN", "HB_WEST"]
 FACTORS = {"A": [0.5, -0.1, 0.2], "B": [-0.3, 0.25, 0.0], "C": [0.05, -0.4, 0.1]}
@@ -125,8 +126,10 @@ def test_a_missing_report_is_named():
 def test_the_tracker_and_the_least_cap_take_the_estimates_as_they_are_written(tmp_path):
     """A is violated at its cap for 22 hours, and EAST_G1 relieves it at $300 / 0.1."""
     reports = write(tmp_path / "history", **history({"A": [4500] * 264}))
-    done = command("sced", "shift-factors", reports, "--out", tmp_path / "estimates")
-    assert done.returncode == 0 and "Held out, later in time" in done.stdout
+    done = CliRunner().invoke(
+        application(), list(map(str, ["shift-factors", reports, "--out", tmp_path / "estimates"]))
+    )
+    assert done.exit_code == 0 and "Held out, later in time" in done.stdout
     day = write(tmp_path / "day", nodes=NODES, gen=[unit("WEST_G1", 20, 60, stamp="07/08/2026 00:00:21"),
                                                     unit("EAST_G1", 50, 70, stamp="07/08/2026 00:00:21")])  # fmt: skip
     for estimates in (tmp_path / "estimates", tmp_path / "estimates" / "shift_factors.csv"):

@@ -139,7 +139,7 @@ def _equipment(rows: pd.DataFrame, known: pd.DataFrame, cause: str) -> pd.DataFr
 def _whole_buses(dropped: pd.DataFrame, loads: pd.DataFrame, points: pd.DataFrame) -> pd.Series:
     """A case trips all that is bought or sold at a bus. These loads are that: no other load or point is there."""
     lost = dropped.is_on.astype(bool).groupby([dropped.contingency, dropped.bus]).transform("sum")
-    is_all = lost >= dropped.bus.map(loads.groupby("bus").is_on.sum())
+    is_all = lost >= loads.groupby("bus").is_on.sum().reindex(dropped.bus).to_numpy()
     return is_all & ~dropped.bus.isin(points.bus[points["type"] != "zone"])
 
 

@@ -86,7 +86,8 @@ def _actions(found: Found, rows: pd.DataFrame, branches: pd.DataFrame, generator
     rows = pd.concat([wired.assign(element=wired.branch)[rows.columns], rows[~on_branch]], ignore_index=True)
     actions = rows.groupby(["contingency", "type", "element", "bus"]).size().rename("hours").reset_index()
     hours_on = pd.concat([branches.groupby("branch").in_service.sum(), generators.groupby("name").is_on.sum()])
-    widened = actions.hours < actions.element.map(hours_on.groupby(level=0).max()).fillna(rows.hour.max())
+    could_act = hours_on.groupby(level=0).max().reindex(actions.element).fillna(rows.hour.max())
+    widened = actions.hours < could_act.to_numpy()
     found.warn(
         "these contingencies differ from hour to hour, and are secured in every hour with all that they do in any",
         actions.contingency[widened],
