@@ -20,7 +20,7 @@ _NEED_A_CHARGE = ("min_soc_mwh", "max_soc_mwh", "final_soc_mwh", "charge_efficie
 
 # A bundled case serves every command, so what it comes with is no news to its user.
 _BUNDLED_DATA = {
-    "loads", "availability", "as_offers", "as_demand", "energy_bids", "ptp_bids", "crr_bids",
+    "resources", "offers", "loads", "availability", "as_offers", "as_demand", "energy_bids", "ptp_bids", "crr_bids",
     *(name for name, readers in READERS.items() if set(readers) == {"zonal"}),
     *(f"resources.{column}" for column in (
         "ramp_up_mw_per_min", "ramp_down_mw_per_min", "min_energy_price", "no_load_cost", "startup_cost", "min_up_h",

@@ -91,3 +91,7 @@ def test_a_bundled_case_warns_only_of_what_its_user_adds(name):
     assert [unused_warnings(case, market, by_hour=False) for market in ("sced", "dam", "crr")] == [[]] * 3
     actual = case.replace(interval_loads={"interval": [1], "bus": case.buses.bus[0], "load_mw": 1})
     assert unused_warnings(actual, "dam") == ["`dam run` does not use: interval_loads"]
+
+
+def test_the_zonal_market_does_not_warn_of_the_nodal_tables_in_its_own_case():
+    assert sced.zonal.run(cases.load("zonal-texas")).warnings == ()
