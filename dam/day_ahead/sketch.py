@@ -40,8 +40,8 @@ def sketch_day(day: Day) -> Sketch:
     problem.security.add((t, monitor) for t, priced in enumerate(shadow_prices) for monitor in priced)
     guesses = list(zip(problem.balance.rows, market.solver.duals(sketch.balance.rows).tolist(), strict=True))
     guesses += [(row, 0.0) for row in (*problem.reserves.requirements.values(), *problem.reserves.limit_rows)]
-    for rows, priced in zip(problem.security.rows, shadow_prices, strict=True):
-        guesses += [(row, -priced.get(monitor, 0.0)) for monitor, row in rows.items()]
+    for held, priced in zip(problem.security.rows, shadow_prices, strict=True):
+        guesses += [(row, -priced.get(monitor, 0.0)) for monitor, row in held.items()]
     program = problem.market.solver.updated_program()
     decided = [(t, r) for t, r in on if not isinstance(day.commitments[r].on[t], int)]
     columns = program.columns(day.commitments[r].on[t] for t, r in decided)

@@ -97,7 +97,7 @@ class Blocks:
             simplex.highs.changeColsBounds(len(each), each, lower[columns], upper[columns])
             solution[columns] = simplex.run().col_value
             if integer is not None and is_fractional(solution[columns[integer[columns]]]).any():
-                whole = each[integer[columns]]
+                whole = np.flatnonzero(integer[columns])
                 solution[columns] = branch_and_cut(simplex.highs, 0.0, None, whole, None, Until(gap=0.01))[0]
         self.seconds += time.perf_counter() - started
         return solution

@@ -84,7 +84,7 @@ class Core:
         self, integers: Ints, implied: RowBlock, start: Floats | None, until: Until
     ) -> tuple[Floats | None, float]:
         """The best solution found in which these columns are whole, and a bound on the core's objective."""
-        columns = np.flatnonzero(np.isin(self._columns, integers)).astype(np.int32)
+        columns = np.flatnonzero(np.isin(self._columns, integers))
         if start is not None:
             start = padded(padded(start, len(self.free))[self._columns], self.simplex.highs.getNumCol())
         implied.matrix.resize(implied.matrix.shape[0], len(self.free))

@@ -52,7 +52,7 @@ def branch_and_cut(
     if more is not None:
         pass_rows(highs, more)
     check(highs.changeObjectiveOffset(offset))
-    check(highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), dtype=np.uint8)))
+    check(highs.changeColsIntegrality(len(integers), integers.astype(np.int32), np.ones(len(integers), dtype=np.uint8)))
     if start is not None:
         check(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
     return _search(highs, until.is_late)
