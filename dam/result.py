@@ -1,4 +1,13 @@
-"""The result of a day-ahead market."""
+"""The result of a day-ahead market.
+
+It has SCED's tables with an `hour` column. `dispatch` also has `committed`, `cost` and `startup_cost`, and
+`summary.json` has `gap`, `bound` and `congestion_rent`. `shift_factors` is too long to write, so only Python has it.
+
+- `awards`: each bid by hour, with `mw` (positive on either side), `price`, and the reason if it is `refused`.
+  `as_only_awards` has the Ancillary Service offers that need no resource.
+- `make_whole`: each commitment period's `cost`, `revenue` and `payment`.
+- `settlement`: each party's `energy`, `ancillary_services`, `ptp`, `make_whole` and `total`, positive when paid to it.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,22 @@
-"""Every check of a case. The schema gives most of them; the rest are listed by subject."""
+"""Every check of a case. The schema gives most of them; the rest are listed by subject.
+
+Besides a wrong type or value, and a repeated key, these are refused:
+
+- **Network:** a row of totals among the buses; a branch from a bus to itself; a singular network, which `sced check`
+  and a run find.
+- **Contingencies:** an element that is not of its `type`; a run-back of anything but a resource; a branch both opened
+  and closed; the name `BASE CASE`.
+- **Constraints:** anything but exactly one of a branch, shift factors and an interface; no limit and no rating; an
+  unknown contingency, here or in `caps`.
+- **Resources:** LSL above HSL in any hour or interval; a state of charge outside its bounds; an `initial_h` of 0; a
+  start-up cost that falls with time; a transition between trains.
+- **Offers:** a curve that falls; no curve for an hour in which LSL is below HSL, unless the resource is `out` or the
+  rule `proxy_curves` is on.
+- **Bids:** a buyer's curve that rises, or a seller's that falls; rows of an energy bid, or of a linked PTP bid, that
+  disagree; an hour twice in a bid that is not a curve; one identifier in both `energy_bids` and `ptp_bids`.
+- **Time:** an hour or an interval beyond the case's.
+- **Names:** a file or sheet whose name is nearly that of an absent table.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress

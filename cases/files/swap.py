@@ -1,4 +1,24 @@
-"""Putting new files in the place of old ones, so that an interruption or a full disk leaves one set or the other."""
+"""Putting new files in the place of old ones, so that an interruption or a full disk leaves one set or the other.
+
+All new files are first written in full, in a hidden `.writing-*` folder. What a kill leaves then depends on the
+destination:
+
+- One file, or a folder that did not exist, is put in place in one step.
+- On Linux and macOS, a folder that holds only our result is exchanged with the new one in one step.
+- In any other folder the files move one by one. That is so on Windows; with files of the user's in it; in the current
+  folder, a mount point or a simulation's folder; and on a disk that cannot exchange. The old files move into the hidden
+  folder, `summary.json` first, and the new ones move out of it, `summary.json` last. In a save case, `case.toml` has
+  that role. So old and new files never lie together, and a program that finds `summary.json` finds a whole result. The
+  user's files never move.
+
+After a kill during those moves, the next command that reads or writes the folder first puts the old result back. If a
+file of the user's now stands where an old one belongs, it asks for that to be moved, and keeps both. A simulation's new
+files go back to `unfinished`, from where its command resumes.
+
+The next write to the same place removes a hidden folder that a kill left. A command that meets a swap in progress waits
+for it, where the disk has file locks. The tests kill a writer at every step on Linux, with and without the exchange.
+macOS's exchange and Windows's lock are untested.
+"""
 
 import ctypes
 import os

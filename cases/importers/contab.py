@@ -1,4 +1,13 @@
-"""MATPOWER change tables (`contab`) as contingencies. They count rows, as the names G1 and L1 do."""
+"""A MATPOWER change table (`contab`), given to `--contingencies`, makes a contingency `C<label>` of each label.
+
+It counts rows, as the names G1 and L1 do. So it also fits a save case that was converted from the same file, as long as
+the buses keep their order.
+
+- `BR_STATUS` to 0 is the type `branch`, and to 1 `close_branch`.
+- `GEN_STATUS` to 0 is `resource`, and `BUS_TYPE` to `NONE` is `bus`.
+- `PD`, or a bus's fixed load in `CT_TLOAD`, to 0 is `load`.
+- `QD` and `BS` have no effect. Any other change is refused.
+"""
 
 import re
 

@@ -1,7 +1,20 @@
-"""A power flow case in MATPOWER's terms, whichever format it came from, made into a case.
+"""A power flow case, whichever format it came from, made into a case.
 
-The frames are those of a save case, with a few more columns: `isolated` for buses; `rate_b` and `rate_c` for branches;
-and for resources `cost`, a row of MATPOWER's gencost, or None.
+- A bus keeps its number, and is in the zone `LZ_<area>`. Its `load_mw` is its load plus its shunt conductance at 1 p.u.
+  voltage, and may be negative.
+- An isolated bus (type 4) has its branches open, its resources `out` and its load left out.
+- Reactances move to the 100 MVA base. Taps and phase shifts stay as they are set.
+- Rating A is `normal_mw`. Rating B, or else C, is `emergency_mw`. A rating of 0 is unlimited.
+- A generator that is out of service is `out`, whatever its limits and costs. An infinite output limit becomes the
+  case's whole load.
+- A generator's output is not kept, because a planning dispatch is not telemetry. So no ramp limit applies, and pickup
+  weighs by HRL.
+- A polynomial cost becomes a sloped offer: exact if it is quadratic, and otherwise within $0.001/MWh.
+- A piecewise linear cost becomes a stepped offer. A dip worth under 0.1% of its greatest cost is taken for rounding,
+  and smoothed. Any other concave cost is refused.
+- The whole cost at the least output becomes `no_load_cost`. The start-up cost is kept, and the shut-down cost is not.
+- With no costs, every offer is a placeholder from $20/MWh at LSL to $40/MWh at HSL.
+- A DC line becomes a row of `dc_lines`, with its losses. From PSS/E and PowerWorld it is fixed at its schedule.
 """
 
 import numpy as np
@@ -32,7 +45,9 @@ def grid_case(
     resources: pd.DataFrame,
     dc_lines: pd.DataFrame | None = None,
 ) -> Case:
-    """Isolated buses are out, with all that hangs on them."""
+    """The frames are those of a save case, with a few more columns: `isolated` for buses; `rate_b` and `rate_c` for
+    branches; and for resources `cost`, a row of MATPOWER's gencost, or None.
+    """
     isolated = buses.bus[buses.isolated]
     source.warn("load at isolated buses is left out", buses.bus[buses.isolated & (buses.load_mw != 0)])
     buses = buses.assign(load_mw=buses.load_mw.mask(buses.isolated, 0.0)).drop(columns="isolated")

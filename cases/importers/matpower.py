@@ -1,4 +1,16 @@
-"""MATPOWER case files. With no options, a case clears to MATPOWER's DC OPF."""
+"""MATPOWER case files.
+
+With `--set shift_factor_cutoff=0` the objective is that of MATPOWER's DC OPF without angle limits, provided that the
+case needs no shadow price above ERCOT's caps. Costs beyond ERCOT's offer limits are kept.
+
+- Generators are `G1`, `G2`, …, branches `L1`, … and DC lines `DC1`, …, by their row. Rows out of service count.
+- A DC line is dispatched between its `PMIN` and `PMAX`.
+- A dispatchable load (`PMIN` < 0 = `PMAX`) is a resource of kind `load`, and takes no part in pickup.
+- `bus_name` and `genfuel` are kept, and `genfuel` with `gentype` sets `kind`.
+- No code is run. We follow arithmetic such as `baseMVA = 50/3`, assignments such as
+  `mpc.bus(:, [PD QD]) = mpc.bus(:, [PD QD]) / 1e3`, and a plain `if`. That reads every case in MATPOWER's `data`
+  folder. A file with any other statement is refused at that line: load it in MATPOWER, and write it with `savecase`.
+"""
 
 import re
 from itertools import chain

@@ -1,4 +1,9 @@
-"""The unit commitment instances of the IEEE PES Power Grid Lib: one bus, and one spinning reserve."""
+"""The unit commitment instances of the IEEE PES Power Grid Lib.
+
+The case has one bus, `SYSTEM`, and one service, `SPIN`, which shares headroom and the ramp, start-up and shut-down
+limits with energy. It sets `dam.ramp_at_start_and_stop`, because pglib-uc ramps the output above the minimum in every
+hour. Renewable generators are must-run resources with hourly limits and no cost.
+"""
 
 import numpy as np
 

@@ -1,4 +1,24 @@
-"""NREL's RTS-GMLC: days of day-ahead and real-time series on its network. Prescient's folders have its layout."""
+"""NREL's RTS-GMLC: days of day-ahead and real-time series on its network. Prescient's folders have its layout.
+
+Give the folder that holds `gen.csv` or `SourceData`, and a `--date`. From Python, `cases.load(path, date=date, days=7)`
+makes one case of 168 hours.
+
+- The `DAY_AHEAD` series give `loads`, `availability` and `as_demand`. An area's load is shared as in the power flow.
+- The `REAL_TIME` series give `interval_loads` and `interval_availability`, moved to five minutes. Reserves keep their
+  day-ahead requirement.
+- Heat rates, fuel prices and start heat give a stepped offer, and hot, warm and cold starts. A unit with no heat rates
+  burns no fuel.
+- The initial state is that of `initial_status.csv`. Without it, units that run in the power flow start on line, free to
+  stop or to take any output.
+- Wind, solar and hydro are must-run resources between the limits of their series. Concentrating solar may generate its
+  inflow, and stores none.
+- A battery turns `dam.track_soc` on, and has its whole loss on charging.
+- Reserve products are services, offered at $0 by the eligible units up to what they can ramp in time. A shortfall costs
+  VOLL.
+- Continuous and long-term emergency ratings are `normal_mw` and `emergency_mw`. The source lists no contingencies, so
+  use `--contingencies n-1`.
+- The DC line is dispatched up to its `MW Load` either way.
+"""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,15 @@
-"""The instances of UnitCommitment.jl, in its formats 0.2 to 0.4."""
+"""The instances of UnitCommitment.jl, in its formats 0.2 to 0.4.
+
+- A thermal unit keeps its curves, limits and commitment status by the hour. A profiled unit is a must-run resource with
+  hourly limits.
+- A storage unit turns `dam.track_soc` on. A price-sensitive load is an energy bid.
+- Spinning reserve is a service that shares the ramp, offered at $0 by the eligible units.
+- A line's `x_pu` is 1 / susceptance.
+- The power balance and flow limit penalties replace `dam.penalties.*`. All lines take the commonest penalty.
+
+A shortfall is spread over all loads, as in ERCOT's market, whereas UnitCommitment.jl can shed load at one bus to
+relieve a line. Costs differ where it would do so.
+"""
 
 from collections import Counter
 from typing import Any

@@ -1,4 +1,13 @@
-"""One CRR auction, from a case to a result."""
+"""One CRR auction, from a case to a result.
+
+- `awards`: each bid, with its `mw` (positive on either side), its clearing `price`, and the reason if it is `refused`.
+- `shadow_prices`: the priced and the listed constraints. `limit_mw` is after the capacity share and any raising.
+- `prices`: a price at each Settlement Point. An obligation costs its sink's less its source's; an option may cost more.
+- `pickup`: who picks up after each priced contingency.
+- `payouts`, with `--day-ahead`: each held and awarded CRR's payout over the day. A sale has negative MW.
+- `summary.json`: `revenue` for one hour, net of sales, and `objective`, which is minus the value of the awards. With
+  `--day-ahead` it also has `payouts`, `congestion_rent` and `covered`.
+"""
 
 import time
 from collections.abc import Iterator

@@ -1,4 +1,12 @@
-"""One Reliability Unit Commitment, from a case and its DAM to a result."""
+"""One Reliability Unit Commitment, from a case and its DAM to a result.
+
+- `ruc_commitments`: `hour`, `resource`, and for a train the configuration that it runs `instead_of`. A save case takes
+  this table as it is.
+- `ruc_costs`: for each of those hours, the `startup_cost` and `min_energy_cost` that are guaranteed.
+- `system`: by hour, the forecast, the HSL on line before and after RUC, and what is still unmet.
+- `day_ahead_dispatch`, `study_*`: the DAM's schedule and RUC's own solution, for `dam verify`. Nothing settles at the
+  study's prices.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from math import inf

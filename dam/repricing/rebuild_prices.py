@@ -1,4 +1,11 @@
-"""From a network model and published shadow prices to prices, and their errors."""
+"""From a network model and published shadow prices to prices, and their errors.
+
+- `prices`, `shift_factors`: by hour and Settlement Point. With NP4-190, prices have `ercot_lmp` and `error`, ours less
+  ERCOT's. A point is `cut_off` if a binding contingency disconnects it.
+- `point_errors`: each point, the worst first. Hours in which it is de-energised do not count.
+- `constraint_errors`: each constraint, with the `problem` of one that was left out. `scale` is the multiple of its
+  shadow price that fits ERCOT's prices best: 1 if we read it right, and −1 if we have its direction backwards.
+"""
 
 import datetime
 import time

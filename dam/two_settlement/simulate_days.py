@@ -1,4 +1,18 @@
-"""Day-ahead into real time, from a case to a folder of results."""
+"""Day-ahead into real time, from a case to a folder of results.
+
+The folder has the files of `sced simulate`, and:
+
+- `settlement`: by `name` and `type`, over all days, `day_ahead_energy`, `day_ahead_ancillary_services`,
+  `day_ahead_ptp`, `make_whole`, `real_time_energy`, `real_time_ancillary_services`, `real_time_ptp` and `total`. RUC
+  adds `ruc_make_whole` and `ruc_clawback`.
+- `imbalance`: by Settlement Interval, party and `product`, `day_ahead_mw`, `real_time_mw`, `price` and `amount`. Load
+  is by bus. Rows with 0 MW in both markets are left out.
+- `day_ahead_*`: the tables of `dam run`. They have the `date`, or an `hour` counted through the whole run and its
+  `time`.
+- With RUC: `ruc_commitments`, `ruc_costs`, `ruc_system` and `ruc_settlement`.
+- `summary.json` also has `congestion_rent`, `real_time_surplus`, and under `day_ahead` each day's status, objective,
+  gap and rent.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,13 @@
-"""The proof of a CRR auction: feasible awards, and prices at which no bidder would rather have more or less."""
+"""The proof of a CRR auction: feasible awards, and prices at which no bidder would rather have more or less.
+
+- **Feasibility:** in the base case, under every contingency and on each listed constraint, the obligations' flow plus
+  the options' positive flows is within the capacity share of the limit, or within the held CRRs' flow if that is more.
+- **Reported constraints:** flow and limit are what a fresh power flow gives, and only a row that binds has a price.
+- **Prices:** each bid's and each Settlement Point's, from the shadow prices and our own shift factors.
+- **Awards:** a bid that gains at its price clears in full, one that loses clears nothing, and refusals are right.
+- **Money:** the revenue, the objective, and the MW and total of any payouts. With `--day-ahead`, each payout and the
+  congestion rent are checked against that day's files. Prove the day itself separately.
+"""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,19 @@
-"""The proof of a day-ahead result: a lawful commitment, and the best awards and right prices for that commitment."""
+"""The proof of a day-ahead result: a lawful commitment, and the best awards and right prices for that commitment.
+
+It makes SCED's checks of the network and prices in every hour, and these:
+
+- **Commitment:** outages, must-run, minimum up and down times; for a train, one configuration at a time, its allowed
+  transitions and the plant's down time.
+- **Start-ups:** each start or transition has the cost for its time off line.
+- **Operation:** LSL and HSL with awards, ramps, start-up and shut-down limits, off-line services, and state of charge
+  if it is tracked.
+- **Bids:** each award's price and size, one share through a block, fixed blocks whole, and refusals.
+- **Ancillary Services:** each award against its offer, its terms and the system limits, and each MCPC against its
+  demand curve.
+- **Best response:** one LP looks for any small move, across hours and products, that would pay a resource or bidder at
+  the reported prices.
+- **Settlement:** each party's energy, Ancillary Service, PTP and make-whole amounts, and the congestion rent.
+"""
 
 from dataclasses import replace
 from functools import partial

@@ -1,4 +1,17 @@
-"""One side of a comparison: a result of ours or reports of ERCOT's, as values by time and name."""
+"""One side of a comparison: a result of ours or reports of ERCOT's, as values by time and name.
+
+Each `quantity` comes from one of our tables, or from these reports:
+
+- `system_lambda`: `system`; NP6-322 (uncapped) or NP4-523.
+- `lmp`: `prices`, whose `capped_lmp` stands beside ERCOT's; NP6-788 or NP4-190.
+- `settlement_price`: `settlement_prices`, or LMPs where the other side has only this; NP6-905, without the
+  energy-weighted zones.
+- `dispatch`: `dispatch`; NP3-965's Base Points or NP3-966's awards.
+- `shadow_price`: `shadow_prices`, by constraint and contingency; NP6-86 or NP4-191.
+- `mcpc`: `as_prices`; NP6-332 (uncapped), NP6-331 (15 minutes) or NP4-188.
+- `award`: `awards`; NP3-966's bid, offer and PTP awards, all positive.
+- `as_award` and `flow`: `as_awards` and `flows`, which only our results have.
+"""
 
 import datetime
 from collections.abc import Callable

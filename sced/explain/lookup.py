@@ -1,4 +1,27 @@
-"""From a name to the explanation of everything that has it."""
+"""From a name to the explanation of everything that has it.
+
+Everything that has the name is shown, so a resource is always followed by its Resource Node.
+
+- **Bus, Resource Node:** System Lambda and what sets it, then a line for each binding constraint, adding up to the LMP.
+  It also gives who picks up how much, the rule that prices a de-energised point, and any capping at VOLL.
+- **Station**, or a bus's `name`, in any letter case: its buses, resources and binding constraints, then the price at
+  its highest voltage.
+- **Zone, hub:** its buses with their weights, then as for a bus, and any part that a contingency disconnects.
+- **Resource, in SCED:** whether it is marginal, tied, on a step of its curve, or held by HSL or LSL, its ramp, an
+  override, its status, reserves or its state of charge. Any mitigation, proxy curve or emergency ramp.
+- **Resource, in the DAM:** the same, with the ramps from the hour before and to the hour after. What its run earns,
+  what keeps it on line at a loss, and its make-whole payment. If it is off, what keeps it off, or what its best run
+  would earn.
+- **Constraint, branch:** what loads it, who is moved, and the marginal offers that give its shadow price. If it is
+  violated, the relief that costs more than the cap. If it does not bind, the room left.
+- **Bid:** its price against the market's, averaged where hours are linked; a path's price by constraint; the reason for
+  a refusal.
+- **DC line**, or an end of one: what it sends and delivers, and what one more MW would earn.
+- **Contingency:** what it takes out; the buses, resources and load that it cuts off; and the constraints that bind
+  under it.
+- **Ancillary Service:** its awards, the offer or demand curve that sets its MCPC, any system limit that binds, and
+  self-arranged MW.
+"""
 
 import numpy as np
 

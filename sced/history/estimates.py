@@ -1,4 +1,13 @@
-"""Shift factors estimated from published prices, and how far they can be trusted."""
+"""Shift factors estimated from published prices, and how far they can be trusted.
+
+- `shift_factors`: `constraint`, `contingency`, `settlement_point`, `shift_factor`, and the `direction` in which it
+  bound. They are fitted to all the runs.
+- `estimated_constraints`: each constraint's runs and summed shadow price, whether that was enough for it to be
+  `estimated`, and the constraints that it `moves_with`.
+- `held_out`: the last quarter of the runs, as a fit to the first three quarters predicts them.
+- `summary.json`, `estimates.html`: the error in sample and held out, and the shares of shadow price that have no
+  estimate or cannot be told apart.
+"""
 
 import time
 from collections.abc import Callable, Mapping

@@ -1,4 +1,14 @@
-"""Every SCED run in ERCOT's reports, from the files to a folder of results."""
+"""Every SCED run in ERCOT's reports, from the files to a folder of results.
+
+- `system`: a row for each run, with `system_lambda` beside `ercot_system_lambda`, load, imbalance and violation.
+  `ercot_shadow_price` is the sum of NP6-86's, and `left_out_shadow_price` the part of it that had no shift factors.
+- `dispatch`, `prices`, `shadow_prices`, `as_prices`, `as_awards`: as from `sced run`, with ERCOT's value in a column
+  `ercot_...`. Flows and limits are in NP6-86's terms.
+- `scores`: the errors, ours less ERCOT's, of lambda (NP6-322), MCPCs (NP6-332), Base Points, LMPs (NP6-788) and the
+  modelled shadow prices. `share_close` is the share within 1 MW or $1.
+- `run_scores`: the same for each run, with its `worst` name. `worst_runs`: the ten worst runs of each quantity.
+- `replay.html`: our prices beside ERCOT's, and the errors through the day.
+"""
 
 import hashlib
 import json

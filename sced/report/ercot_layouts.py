@@ -1,4 +1,16 @@
-"""Results in the layouts of ERCOT's public reports, each in a file named for its report."""
+"""Results in the layouts of ERCOT's public reports, each in a file named for its report.
+
+`sced run` and `sced simulate` write NP6-86, NP6-322, NP6-788 and NP6-905, and with Ancillary Services NP6-332.
+`dam run` writes NP4-188, NP4-190, NP4-191 and NP4-523.
+
+- A single run has the time stamp of the run that it replays, else the start of `--hour`, else midnight. A case with no
+  date is written as 07/01/2026; set one with `--date`.
+- LMPs are those capped at VOLL. A single run's NP6-905 is its own LMP, with the −$251 floor.
+- Buses are listed with the other Settlement Points. In NP6-905 they have the type `BUS`, which is ours.
+- Stations run in the direction of the limited flow. A bus with no `station` gives its own name, and one with no `kv` a
+  blank.
+- `ConstraintID` numbers the constraints within one file. Numbers have up to five decimals.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path

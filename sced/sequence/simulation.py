@@ -1,4 +1,18 @@
-"""The result of a sequence, which stays on disk."""
+"""The result of a sequence, which stays on disk.
+
+Its tables are SCED's, without flows, pickup shares, offer curves and the first step, which would be too long. Each
+starts with `interval`, `time` and `repeated_hour`. `time` is the interval's start in Central Prevailing Time, and
+`repeated_hour` marks the second 01:00 to 02:00 of the autumn change.
+
+- `system` also has `objective` ($/h), `status` (`solved`, `relaxed` or `failed`), `emergency`, the `measure` taken and
+  the cause of the `failure`.
+- `shadow_prices` also has `overridden`: the constraint made SCED fail, and a measure dealt with it.
+- `shift_factors` are those at Resource Nodes, for violated constraints only.
+- `settlement_prices`: `settlement_point`, `type` and `price` for each Settlement Interval that the run finishes.
+- `cap_*`, with `--track-caps`: the tables of `sced caps track`.
+- `summary.json`: `status` (`optimal` or `emergency`), `objective` ($, over the intervals that solved), the span, how
+  `hourly_data` were read, the rules and warnings.
+"""
 
 from pathlib import Path
 from typing import Any

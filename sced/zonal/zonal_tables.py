@@ -1,4 +1,27 @@
-"""One cleared interval as result tables, with its prices administered."""
+"""One cleared interval as result tables, with its prices administered.
+
+Balancing Energy tables start with `settlement_interval`, `time` and `repeated_hour`. The summary's `objective` is the
+mean over the intervals of equation 1 plus penalties, in $/h. For a reduced case it includes the cost of the schedules,
+as SCED's does.
+
+- `system`: SCED's columns, with the administered `system_lambda` beside `original_system_lambda`; `objective`, `mode`,
+  `marginal_price`, `step` (`none`, `3a` or `3b`) and `reason`.
+- `prices`: SCED's columns, with the administered MCPE as `lmp` beside `original_mcpe`; the zone's `mode` and
+  `marginal_price`, whether that was `averaged`, `system_marginal_price`, `step` and `reason`.
+- `deployments`: by `qse` and `zone`, `schedule_mw`, the `up_mw` and `down_mw` cleared from bids, the net `mw` with any
+  beyond the bids, `ramp_low_mw`, `ramp_high_mw`, `price_taker_mw` and `mcpe`.
+- `shadow_prices`: every CSC, with the administered `shadow_price` beside `original_shadow_price`.
+- `violations`: `kind`, `name` (a CSC or a QSE), `zone`, `mw` above (+) or below (−) the limit, and `penalty`.
+- `rprs_prices`, `rprs_shadow_prices`: by `hour`, each zone's `mcpc` and each CSC's `shadow_price` beside the original,
+  with `max_bid_price` and the `reason`.
+
+A reduced case adds:
+
+- `dispatch`: each resource's `schedule_mw`, `mw` and `lmp`, which is its zone's MCPE.
+- `overloads`: what is left violated in the base case, under each branch's worst contingency, and of `listed`
+  constraints.
+- `shift_factors`: each zone's, on the forward flow.
+"""
 
 from itertools import accumulate
 

@@ -1,4 +1,8 @@
-"""An Egret model as a case: its buses, loads, branches, interfaces and contingencies."""
+"""An Egret model as a case: its buses, loads, branches, interfaces and contingencies.
+
+A polynomial cost is followed exactly, whereas Egret's commitment model cuts it into pieces. `reserve_requirement` is
+the service `SPIN`. A file with no `time_keys` is a power flow case, for `sced run`.
+"""
 
 import math
 from typing import Any

@@ -1,4 +1,12 @@
-"""NP3-966, the 60-day DAM disclosure: one Operating Day as a case."""
+"""NP3-966, the 60-day DAM disclosure: one Operating Day as a case.
+
+- **A resource** is available only in the hours, and over the MW, for which it has a curve. One with only a curve is
+  self-committed (Protocols 4.4.9.1). `SITE_CC1_2` is a configuration of the train `SITE_CC1`.
+- **Its costs** are the hot start and `Min Gen Cost`, each averaged over the hours offered. The report has no minimum
+  times or ramp rates. It starts the day on line if its first hour's status is `ON...`.
+- **A bid** is named `QSE:ID:side:point:HEn`, by its first hour. The consecutive hours of a multi-hour block clear
+  together.
+"""
 
 import datetime
 from typing import Any

@@ -1,4 +1,12 @@
-"""The Ancillary Services of NP3-966: offers with their terms, Load Resources, AS-only offers and self-arranged MW."""
+"""The Ancillary Services of NP3-966: offers with their terms, Load Resources, AS-only offers and self-arranged MW.
+
+- Without NP4-212 no service is cleared, and the published awards are held back from HSL.
+- With NP4-212 the AS offers clear on their own terms, under ERCOT's system limits. A multi-hour block clears hour by
+  hour, with a warning.
+- A resource with no AS offer offers its published awards at $0.
+- A resource with no energy offer clears only its off-line offers. If it has none, its awards are taken as
+  self-arranged. So are AS-only awards that come without their offers.
+"""
 
 import datetime
 

@@ -1,4 +1,13 @@
-"""What holds for many SCED runs: shift factors, the Resource Node of each resource, and the caps by class."""
+"""What holds for many SCED runs: shift factors, the Resource Node of each resource, and the caps by class.
+
+A resource with no shift factor of its own takes that of its Settlement Point. The point comes from the first of these
+sources that has it, and a warning names the resources that are in none:
+
+1. A table of `resource` and `settlement_point`.
+2. NP3-966's resources of that day.
+3. NP4-160's `Resource_Node_to_Unit`, where a resource is `SUBSTATION_UNIT`.
+4. Our guess: the train `SITE_CC1` of a configuration `SITE_CC1_2`, or NP4-160's only Resource Node at its station.
+"""
 
 import re
 from collections.abc import Collection, Mapping

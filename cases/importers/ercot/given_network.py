@@ -1,4 +1,17 @@
-"""Congestion in a case that has no branches: NP6-86's constraints by way of shift factors, or NP6-788's prices."""
+"""Congestion in a case that has no branches: NP6-86's constraints by way of shift factors, or NP6-788's prices.
+
+NP6-86's `Value` is taken as the flow at ERCOT's Base Points. The part that the shift factors do not explain is fixed:
+
+    other_flow_mw = Value − Σ shift factor × ERCOT's Base Point
+    limit_mw      = Limit − other_flow_mw
+
+So the result's `limit_mw` and `flow_mw` are both lower than ERCOT's by `other_flow_mw`; `--format ercot` adds it back.
+An element that is listed under two contingencies is named `ELEMENT:CONTINGENCY`.
+
+The cap is `MaxShadowPrice`. Where that equals the cap of the constraint's class, the case leaves it to the `caps.*`
+rule, so that `--set` and sweeps change it. Any other cap, such as an irresolvable constraint's, stays fixed, with a
+warning. If no constraint of a class has today's cap on that day, the rule becomes the cap that most of them have.
+"""
 
 import numpy as np
 import pandas as pd

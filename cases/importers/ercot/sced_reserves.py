@@ -1,4 +1,16 @@
-"""The Ancillary Services of one SCED run in NP3-965, with the Load Resources that give them."""
+"""The Ancillary Services of one SCED run in NP3-965, with the Load Resources that give them.
+
+- Without NP4-212 no service is cleared (`co_optimisation` is off). The published awards or responsibilities are held
+  back from dispatch.
+- With NP4-212 they are co-optimised. A demand curve is linear between its points (Protocols 4.4.12(8)), so each segment
+  becomes a block at the mean of its ends. Of several postings, the last counts.
+- The offers are those of the AS offer file, whose sixth block is ERCOT's proxy. Early files write 0 for a blank, so
+  there $0 counts only in a block with no other price. Without that file, each resource offers its published award at $0
+  and the rest of its capability at our proxy price.
+- Tied offers are not shared pro rata (`share_reserve_ties` is off). RRS keeps its subtypes, under ERCOT's system
+  limits.
+- A Load Resource gives only reserves. One with Regulation or governor response counts as controllable.
+"""
 
 import numpy as np
 import pandas as pd

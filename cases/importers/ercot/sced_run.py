@@ -1,4 +1,23 @@
-"""NP3-965, the 60-day SCED disclosure: one SCED run as a case."""
+"""NP3-965, the 60-day SCED disclosure: one SCED run as a case.
+
+Only that run's rows are parsed, so a whole day's file needs little memory. The run is kept in the rule
+`reports.time_stamp`, by which `sced verify` and `sced compare` find it again.
+
+- **Load** is the sum of ERCOT's Base Points, or the row of a table with `Time` and `Demand`. Controllable loads stay at
+  their consumption.
+- **Offers** follow the rule `reports.curves`. The default, `sced2`, is already mitigated. With `sced1` or `submitted`,
+  each DME is an owner and our mitigation runs. A price that falls as MW rise is levelled, with a warning.
+- **A resource is on line** if its status is `ON...`, `STARTUP` or `SHUTDOWN`, or if its Base Point is not 0. `OFFQS` is
+  a quick start. Only `OFFQS` and `ON...` are dispatched, and of those not `ONTEST`, `ONHOLD` or `ONSC`. The others stay
+  at their Base Points.
+- **HDL and LDL** are the published ones, as overrides; an HDL within 0.1 MW above HSL is taken for rounding. With
+  `reports.dispatch_limits=calculated` they come from output and ramp rates, with a warning where those are missing.
+- **HSL and LSL** are as published; in an extract without them, they are the ends of the curve.
+- **State of charge** is as published, and its bounds are widened to hold it.
+- **Rules:** proxy curves are on. A run before `reports.rtc_start` takes the rules of `ercot-pre-rtc`, with the offer
+  cap raised to the highest price in the curves. These are the case's own rules, so `--set` changes them and `--rules`
+  does not.
+"""
 
 from typing import Any
 

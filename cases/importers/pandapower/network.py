@@ -1,4 +1,9 @@
-"""A pandapower network as a case. A bus is named by its index, and an element by its table too, as `gen_2`."""
+"""A pandapower network as a case. A bus is named by its index, and an element by its table too, as `gen_2`.
+
+With `--set shift_factor_cutoff=0` the objective is that of `rundcopp`. A branch has a limit only where it has a
+`max_loading_percent`, and what is not controllable stays at its `p_mw`. A DC line with a `max_p_mw` is dispatched up to
+it, and any other is fixed.
+"""
 
 from collections import defaultdict
 from typing import Any

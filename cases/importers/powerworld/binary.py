@@ -1,4 +1,8 @@
-"""PowerWorld's `.pwb`. The format is not published: powerio decodes what it has worked out, and we check the result."""
+"""PowerWorld does not publish its `.pwb` format, so every use of one gets a warning: save it as `.aux` instead.
+
+The library powerio (<https://github.com/eigenergy/powerio>) decodes the file. We refuse the result unless its
+generation is from 2% below its load to 15% above.
+"""
 
 import json
 from collections import Counter

@@ -1,4 +1,12 @@
-"""PowerWorld's contingencies, in a case's auxiliary file or in one of their own."""
+"""PowerWorld's contingencies, in a case's auxiliary file or in one of their own.
+
+Elements are found as from a `.con` file.
+
+- `OPEN` or `CLOSE` of a `BRANCH` or `3WXFORMER` is the type `branch` or `close_branch`.
+- `OPEN` of a `GEN`, `DCLINE` or `VSCDCLINE` is `resource`, of a `BUS` is `bus`, and of a `LOAD` is `load`.
+- Switching a shunt has no effect. A contingency with any other action, with criteria, or that names an element by its
+  label is left out, and a warning names it.
+"""
 
 import re
 from collections import defaultdict

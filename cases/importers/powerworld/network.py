@@ -1,4 +1,9 @@
-"""A PowerWorld auxiliary file as a case. Branches are named as from PSS/E, and generators by their row."""
+"""A PowerWorld auxiliary file as a case. Branches are named as from PSS/E, and generators by their row.
+
+Transformers are converted from their own MVA base, winding voltages and fixed taps. A bypassed branch has no reactance.
+Loads are net of their distributed generation. A cubic cost is fixed cost + variable O&M × MW + fuel cost × the input
+curve, and a bid curve is a stepped offer.
+"""
 
 import re
 from collections import defaultdict

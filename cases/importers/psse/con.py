@@ -1,4 +1,21 @@
-"""PSS/E's `.con` files as contingencies: those that it lists, and those that it asks for by rule."""
+"""PSS/E's `.con` files as contingencies: those that it lists, and those that it asks for by rule.
+
+Elements are found by buses and circuit, and a bus by its number or by its name and kV. In a case from MATPOWER, a
+circuit or machine number counts those at the same buses, in order. A list that names an element that the case lacks is
+refused.
+
+- `OPEN`, `TRIP`, `DISCONNECT` or `CLOSE` of a branch or three-winding transformer is `branch` or `close_branch`.
+- `REMOVE MACHINE`, a bus's generation to 0, or `BLOCK` of a DC line is `resource`. `DISCONNECT BUS` is `bus`.
+- `REMOVE LOAD`, or a bus's load to 0, is `load`. It takes the bus's whole load, even where one of several is named.
+- Switching a shunt has no effect. A contingency with any other action, such as a partial change of load, is left out,
+  and a warning names it.
+- `SINGLE`, `DOUBLE`, `BUSDOUBLE` or `PARALLEL`, with `BRANCH`, `TIE`, `UNIT` or `BUS`, makes a contingency of each
+  element or pair in service, named for it, except those under `SKIP`.
+- A `SUBSYSTEM` comes from the `.sub` with the same name as the `.con`, or else from any other beside it. A bus is in it
+  if any selector takes it; within a `JOIN`, it must meet each kind of selector.
+- A `.mon` with the same name as the `.con` removes the limits of the branches that it does not monitor. Its interfaces
+  that have a rating become listed constraints in the base case.
+"""
 
 import re
 from collections.abc import Iterator

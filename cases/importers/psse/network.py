@@ -1,7 +1,17 @@
 """The records of a RAW or RAWX file as a case.
 
-A branch is named by its buses and circuit, as `L101_102_1`, and a machine by its bus and identifier, as `G101_1`.
-So a `.con` file finds them in a save case too.
+A blank or missing field takes PSS/E's default. Where the first line gives no revision, or a wrong one, the bus and
+branch records show which it is. A file may end without `Q` once its branches are whole. One marked as changes (IC = 1)
+is read if it is a whole case. Winding codes, impedance codes and correction tables are applied.
+
+Elements are named so that a `.con` file finds them in a save case too:
+
+- `L101_102_1` is a line, two-winding transformer or switching device, by its buses and circuit.
+- `T1_2_3_1` is the star bus of a three-winding transformer, whose branches are `T1_2_3_1_W1` to `_W3`.
+- `G101_1` is a machine, by its bus and identifier.
+- `DC_<name>` is a DC line. Its losses are those at the scheduled voltage.
+- `101_N4` is a part of bus 101 that open switches cut off, by its lowest node. The part with the most equipment keeps
+  the bus's number.
 """
 
 import dataclasses

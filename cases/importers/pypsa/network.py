@@ -1,4 +1,9 @@
-"""A PyPSA network as a case, with an hour for each snapshot. Its dispatch is kept, and its investment is not."""
+"""A PyPSA network as a case, with an hour for each snapshot. Its dispatch is kept, and its investment is not.
+
+Give the folder that `export_to_csv_folder` writes. An extendable component keeps its optimal capacity if the network
+was solved, and otherwise its present one. A link is a DC line, so one with a third bus or an efficiency above 1 is
+refused. Cyclic storage starts half full and ends no lower.
+"""
 
 from typing import Any
 

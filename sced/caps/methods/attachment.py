@@ -1,4 +1,13 @@
-"""Attachment P 3.2, 3.4 and 3.5.1: a cap from the largest congestion component, and what a cap deploys."""
+"""Attachment P 3.2, 3.4 and 3.5.1: a cap from the largest congestion component, and what a cap deploys.
+
+- `figure_1`: the cap needed for each offer price difference and shift factor difference.
+- `figure_2`: for each cap in force and the derived one, the least shift factor difference that deploys an offer
+  difference.
+- `figure_3`: the largest offer difference that each cap deploys: $56, $70, $90 and $105.02 at 2%. The same product is
+  the congestion component at that shift factor: $2,625.50 at 50% under $5,251.
+- `moves`, with a case (3.2): how far each on-line unit moves on its curve, between LSL and HSL, when its price is
+  System Lambda ± the congestion component.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence

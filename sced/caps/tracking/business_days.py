@@ -1,4 +1,9 @@
-"""ERCOT's Business Days (Nodal Protocols 2.1)."""
+"""ERCOT's Business Days (Nodal Protocols 2.1).
+
+They are weekdays, except New Year's Day, Martin Luther King, Jr. Day (from 2020), Memorial Day, Independence Day, Labor
+Day, Thanksgiving and its Friday, and two days at Christmas. ERCOT names those two each year; we take 24 and 25
+December, moved off the weekend.
+"""
 
 import datetime
 from functools import cache

@@ -1,4 +1,13 @@
-"""Tracking from files: the results of `sced simulate`, or ERCOT's NP6-86 reports with tables beside them."""
+"""Tracking from files: the results of `sced simulate`, or ERCOT's NP6-86 reports with tables beside them.
+
+- `history`: each event, the cap in force from then, Resources C and D, and the reason with its arithmetic.
+- `tracked`: each constraint's hours unresolved, how near it came to each trigger, its net margin and its cap.
+- `net_margins`: each day's Proxy Operating Cost (`poc`), binding and unpriced intervals, margin and running sum.
+- `reviews`: what is due, and when.
+- `caps`: the caps in force at the end, as a save case's table. With `--case`, the case's own rows are kept, and
+  `constraints` has the listed constraints' caps. From NP6-86 the direction is blank, because that report gives it by
+  stations.
+"""
 
 import dataclasses
 import datetime

@@ -1,4 +1,13 @@
-"""Who pays and who is paid for energy: $/h in SCED, and $ for the day in the DAM."""
+"""Who pays and who is paid for energy: $/h in SCED, and $ for the day in the DAM.
+
+- `party`, `type`: fixed load by `load_zone`; the DAM's `bids`; and resources by `resource_kind`, again by `owner` if
+  any has one, and again as each `resource` (but not in a sweep).
+- `energy`: LMP × MW, positive when paid to the party, at the prices after VOLL capping and with any price adder.
+- `margin`: a resource's `energy` less its cost as offered, start-ups included. Reserves and make-whole are not in it.
+- `mwh`: what the party injects.
+
+Over `load_zone` and `resource_kind`, `energy` sums to minus the congestion rent of a balanced run without bids.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,9 @@
-"""The CRR auction's network model for one month, NP7-800-M or NP7-801-M."""
+"""The CRR auction's network model for one month, NP7-800-M or NP7-801-M.
+
+The last revision of each file counts. The ratings seem to include the auction's share of capacity already, so
+`crr.capacity_share` stays 1. A line is named by its comment in the RAW, and a transformer by the mapping document. Each
+runs in the direction that its name gives.
+"""
 
 import datetime
 import re

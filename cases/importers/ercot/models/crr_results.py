@@ -1,4 +1,8 @@
-"""The CRR auction's public results, NP7-803-M and NP7-802-M, for one month and one time-of-use block."""
+"""The CRR auction's public results, NP7-803-M and NP7-802-M, for one month and one time-of-use block.
+
+`AuctionBidsAndOffers` gives the bids, named by their rows, and `BaseLoading` the CRRs held. A bid that spans other
+months or blocks clears in this one alone, with a warning.
+"""
 
 import calendar
 import datetime

@@ -1,4 +1,21 @@
-"""The hours of the DAM's network model as the tables of one case."""
+"""The hours of the DAM's network model as the tables of one case.
+
+- **Buses** are named by station and kV, as `ELM 345.1`, because their numbers change every hour. Only the largest
+  island is energised.
+- **Branches** are the RAW's, under their names in the Ln and Xf tables. Only those marked `Monitored and Secured?` have
+  ratings, RATEA and RATEB. A branch with other ends or another reactance in some hours is `NAME #2` in those hours.
+- **Generators** are resources of 0 MW. The model has no HRL, so those in service pick up in equal shares.
+- **Settlement Points:** a hub is weighed by Hub Bus; a zone by the load distribution factors of its loads in service,
+  with rollover; and a logical node equally over its units in service.
+- **Contingencies** can differ by hour, but a case has one list. So each is secured in every hour with every element
+  that it has in any, and a warning names those that differ. `dam reprice` and a replay use each hour's own.
+- **A split bus** has the branches that move on a `section` of the bus, whose tie the contingency opens.
+- **Not applied**, with a warning, are a contingency's rows for a Settlement Point, for a load that shares its bus, and
+  for a generator or load on a split bus.
+- **NP3-966's resources** inject at their Settlement Points. One whose name has the same letters and digits as a
+  generator of the model is that generator. The case has no fixed load, so its System Lambda is the mean over the buses,
+  whereas ERCOT's seems to be the swing bus's price.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,11 @@
-"""Generic Transmission Constraints in the DAM's network model, which has none of its own."""
+"""Generic Transmission Constraints in the DAM's network model, which has none of its own.
+
+- **Members** come from a table of `constraint`, `branch` and `weight`, along each branch's direction in Ln or Xf; or
+  from the month's CRR model, which may have fewer members than the DAM uses. A GTC with a member that we cannot place
+  or orient is left out, with a warning.
+- **Limits** are NP4-191's in the hours in which the GTC bound, else NP3-766-M's, else the CRR model's. NP3-766-M heads
+  its columns in prose. So a column counts if it has the GTC's name, or if no other has the limits that NP4-191 gives.
+"""
 
 import datetime
 from collections.abc import Sequence
