@@ -24,7 +24,7 @@ _BUNDLED_DATA = {
     *(name for name, readers in READERS.items() if set(readers) == {"zonal"}),
     *(f"resources.{column}" for column in (
         "ramp_up_mw_per_min", "ramp_down_mw_per_min", "min_energy_price", "no_load_cost", "startup_cost", "min_up_h",
-        "min_down_h", "initial_h", "must_run",
+        "min_down_h", "initial_h", "must_run", "owner", "mitigated_offer_cap", "soc_mwh", "max_soc_mwh",
     )),
 }  # fmt: skip
 _bundled_names = cache(bundled_cases)

@@ -85,7 +85,7 @@ def test_limits_on_stored_energy_need_a_state_of_charge(case):
     assert unused_warnings(untracked, "sced")[-1].endswith("without soc_mwh, whatever its limits: G")
 
 
-@pytest.mark.parametrize("name", ["mini-texas", "zonal-texas", "lesson-7"])
+@pytest.mark.parametrize("name", ["mini-texas", "mini-valley", "zonal-texas", "lesson-7"])
 def test_a_bundled_case_warns_only_of_what_its_user_adds(name):
     case = cases.load(bundled_cases()[name])
     assert [unused_warnings(case, market, by_hour=False) for market in ("sced", "dam", "crr")] == [[]] * 3

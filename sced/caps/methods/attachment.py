@@ -24,8 +24,8 @@ from cases.loading import CaseSource, as_case
 from cases.rules import Rules
 from cases.schema import ALL_HOURS
 from sced.caps import charts
+from sced.caps.derivation import Study, check_finite, check_fractions, method_rules, with_changes
 from sced.caps.methods.redispatch import cap_needed, grid, impact_table, price_reached
-from sced.caps.study import Study, check_finite, check_fractions, method_rules, with_changes
 from sced.clearing.parts.curves import Curve, offer_curves
 from sced.running import run
 

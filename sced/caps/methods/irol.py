@@ -16,9 +16,9 @@ from cases.importers.ercot.cells import refuse
 from cases.rules import Rules
 from cases.schema.columns import Table, number, text
 from cases.schema.resources import KINDS
+from sced.caps.derivation import Study, check_finite, method_rules, with_changes
 from sced.caps.methods.grid import listed_shift_factors
 from sced.caps.methods.redispatch import cap_needed
-from sced.caps.study import Study, check_finite, method_rules, with_changes
 from sced.real_time.mitigation import mitigated_offer_floors
 from sced.real_time.penalties import under_generation_price
 

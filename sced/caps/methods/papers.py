@@ -8,8 +8,8 @@ import pandas as pd
 
 from cases import InputError
 from sced.caps import charts
+from sced.caps.derivation import Study, check_fractions, method_rules, with_changes
 from sced.caps.methods.redispatch import cap_needed, impact_table
-from sced.caps.study import Study, check_fractions, method_rules, with_changes
 
 _OFFER_DIFFERENCES = (20.0, 50.0, 100.0, 200.0)  # the columns of the proposal's table
 _LARGEST_IMPACT = 2.0  # the difference of two shift factors

@@ -12,9 +12,9 @@ from cases.loading import CaseSource, as_case
 from cases.rules import default_rules
 from cases.schema.columns import Table, number, text
 from sced.caps import charts
+from sced.caps.derivation import Study
 from sced.caps.methods.factors import PAIR, network_factors
 from sced.caps.methods.grid import Grid
-from sced.caps.study import Study
 
 NAMES = tuple(default_rules().section("ranking.weights"))
 FACTORS = Table("factors", "Scores for the ranking. The most specific row wins", "contingency", (

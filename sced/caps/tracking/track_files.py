@@ -25,7 +25,7 @@ from cases.importers.ercot import constraints as reports
 from cases.rules import Rules, check_settings, default_rules, load_rules
 from cases.schema import DIRECTIONS
 from sced.caps.charts import tracking_figures
-from sced.caps.study import Study
+from sced.caps.derivation import Study
 from sced.caps.tracking import history, inputs
 from sced.caps.tracking.history import History
 from sced.caps.tracking.tracker import Tracker

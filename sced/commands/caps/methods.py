@@ -10,7 +10,7 @@ from sced.commands.caps import shared
 from sced.commands.output import Output
 
 if TYPE_CHECKING:
-    from sced.caps.study import Study
+    from sced.caps.derivation import Study
 
 Fip = Annotated[float | None, typer.Option("--fip", help="Fuel Index Price, $/MMBtu. Default: the paper's.")]
 _SHOWN_IMPACTS = (0.01, 0.02, 0.1, 0.5, 0.6)

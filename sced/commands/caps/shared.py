@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from cases import Case
-    from sced.caps.study import Study
+    from sced.caps.derivation import Study
 
 MOST_ROWS = 15
 

@@ -15,7 +15,7 @@ from sced.commands.terminal import CONSTRAINT_HEADERS
 
 if TYPE_CHECKING:
     from cases import Case
-    from sced.caps.study import Study
+    from sced.caps.derivation import Study
 
 _MOST_CHANGES = 40
 
