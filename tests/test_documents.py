@@ -28,7 +28,7 @@ import sced.commands
 from cases.loading import bundled_cases
 
 ROOT = Path(__file__).resolve().parents[1]
-LESSONS = sorted(ROOT.glob("docs/lessons/[0-9]*.md"))
+LESSONS = sorted(ROOT.glob("cases/bundled/lesson-*/lesson.md"))
 PAGES = [ROOT / "README.md", ROOT / "docs/explain.md", ROOT / "docs/lessons/README.md", *LESSONS]
 PROGRAMS = {"sced": sced.commands.main, "dam": dam.commands.main}
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -100,13 +100,14 @@ def test_the_arithmetic_is_right(page):
 
 @each(LESSONS)
 def test_a_lesson_shows_no_figure_that_it_does_not_work_out(page):
-    text, case = page.read_text(encoding="utf-8"), bundled_cases()[f"lesson-{page.name[0]}"]
+    text, case = page.read_text(encoding="utf-8"), page.parent
     assert len(sums(page)) == sum(len(block.splitlines()) for block in blocks(page, "text")) > 0
     assert any(quoted for _, quoted in commands(page))
     given = " ".join(table.read_text().replace(",", " ") for table in case.glob("*.csv"))
     checked = numbers(" ".join([given, *blocks(page, "console"), *blocks(page, "text")]))
     prose = " ".join(re.findall(rf"\${NUMBER}|{NUMBER} MW", BLOCK.sub("", text)))
-    picture = " ".join(ElementTree.parse(page.with_suffix(".svg")).getroot().itertext())
+    (svg,) = ROOT.glob(f"docs/lessons/{case.name.removeprefix('lesson-')}-*.svg")
+    picture = " ".join(ElementTree.parse(svg).getroot().itertext())
     assert numbers(f"{prose} {picture}") <= checked
 
 
@@ -123,4 +124,4 @@ def test_a_quotation_with_a_wrong_figure_or_an_unmarked_gap_does_not_match():
 
 
 def test_every_lesson_case_has_its_page():
-    assert [f"lesson-{page.name[0]}" for page in LESSONS] == sorted(n for n in bundled_cases() if "lesson" in n)
+    assert [page.parent.name for page in LESSONS] == sorted(n for n in bundled_cases() if "lesson" in n)
