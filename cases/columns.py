@@ -100,14 +100,13 @@ class Columns:
         return len(self.frame) if "frame" in vars(self) else len(self[next(iter(self))])
 
     def __hash__(self) -> int:
-        return hash(self._digests)
+        return hash(tuple(column.digest for column in self._columns.values()))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Columns) and self._digests == other._digests
-
-    @cached_property
-    def _digests(self) -> tuple[tuple[str, bytes], ...]:
-        return tuple((name, column.digest) for name, column in self._columns.items())
+        if not isinstance(other, Columns) or list(self) != list(other) or len(self) != len(other):
+            return False
+        pairs = zip(self._columns.values(), other._columns.values(), strict=True)
+        return all(mine is theirs or mine.digest == theirs.digest for mine, theirs in pairs)
 
     def __reduce__(self) -> tuple:
         return Columns.of, (self.frame,)

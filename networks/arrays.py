@@ -43,3 +43,11 @@ def paired(rows: csr_array, dense: Floats, columns: Ints) -> Floats:
     """rows[i] @ dense[:, columns[i]] for each i."""
     row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
     return np.bincount(row, rows.data * dense[rows.indices, columns[row]], rows.shape[0]).astype(float)
+
+
+def stacked(matrices: Sequence[csr_array], width: int) -> csr_array:
+    """The rows of all these, each widened with zeros to `width`."""
+    data = np.concatenate([[], *(matrix.data for matrix in matrices)])
+    columns = np.concatenate([np.empty(0, dtype=np.int32), *(matrix.indices for matrix in matrices)])
+    starts = np.cumsum(np.concatenate([[0], *(np.diff(matrix.indptr) for matrix in matrices)]))
+    return csr_array((data, columns, starts), shape=(len(starts) - 1, width))

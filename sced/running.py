@@ -9,6 +9,7 @@ import pandas as pd
 from cases import Case
 from cases.advice.offers import offer_warnings
 from cases.case import derive
+from cases.columns import Columns
 from cases.derived.demand_curves import with_demand_curves
 from cases.derived.operator_actions import with_operator_actions
 from cases.derived.ruc_offers import with_ruc_offers
@@ -25,7 +26,7 @@ from sced.real_time.drap import solve_with_drap
 from sced.real_time.failure import failure_by_violation, failure_warning
 from sced.real_time.filtered import filter_tables
 from sced.real_time.interval_tables import has_many_shift_factors, sced_shift_factors, sced_tables
-from sced.real_time.model import Effort, Interval
+from sced.real_time.model import Effort, Interval, Start
 from sced.real_time.price_adder import price_adders
 from sced.real_time.proxy_reserves import proxy_as_offers
 from sced.real_time.two_step import Solution, solve_in_steps
@@ -51,7 +52,12 @@ def _run(case: Case, hour: int | None, start: Result | None) -> Result:
     prepared, proxies = _with_reserve_market(committed, period)
 
     def clear(remedied: Case) -> Solution:
-        interval = Interval(with_operator_actions(remedied), period, start and start.shadow_prices, effort)
+        interval = Interval(
+            with_operator_actions(remedied),
+            period,
+            start and Start(Columns.of(start.shadow_prices), Columns.of(start.dispatch)),
+            effort,
+        )
         return solve_with_drap(interval) if case.rules["drap"] else solve_in_steps(interval, interval.caps)
 
     solution, schemes = clear_with_schemes(prepared, clear)

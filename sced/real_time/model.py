@@ -6,32 +6,29 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from cases import Case
+from cases.case import Arrays
+from cases.columns import Columns
 from networks.arrays import Floats
 from sced.clearing.parts.balance import add_power_balance
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.limits import Caps, hrl_mw, pickup_weights
 from sced.clearing.parts.market import Clearing
-from sced.clearing.parts.offers import Offers
 from sced.clearing.parts.security import Security
 from sced.clearing.pricing.prices import Prices, read_prices
 from sced.clearing.pricing.problem import Problem, solve_for_prices
 from sced.clearing.pricing.ties import share_ties
-from sced.real_time.ancillary import add_ancillary_services
-from sced.real_time.energy import BasePoints, add_base_points
+from sced.real_time.energy import BasePoints
 from sced.real_time.limits import DispatchLimits, dispatch_limits
 from sced.real_time.penalties import shadow_price_caps, under_generation_curve
 from sced.real_time.proxy import sced_curves
-from sced.real_time.storage import add_state_of_charge
+from sced.real_time.supply import add_supply
 
 
 def build(market: Clearing, limits: DispatchLimits, curves: Sequence[Curve], caps: Caps) -> tuple[Problem, BasePoints]:
-    rules, offers = market.rules, Offers(market)
-    base_points = add_base_points(market, offers, limits, curves)
-    reserves = add_ancillary_services(market, limits, base_points)
-    add_state_of_charge(market, reserves, base_points.mw)
+    rules = market.rules
+    offers, base_points, reserves = add_supply(market, limits, curves)
     balance = add_power_balance(market, under_generation_curve(rules), -rules["power_balance.over_generation_price"])
     security = add_network(market, limits, caps)
     return Problem(market, offers, balance, security, reserves, spare_penalties=not market.load_mw.any()), base_points
@@ -40,7 +37,7 @@ def build(market: Clearing, limits: DispatchLimits, curves: Sequence[Curve], cap
 def add_network(market: Clearing, limits: DispatchLimits, caps: Caps) -> Security:
     """Pickup is by the headroom of the resources on line, or by their HRL if any lacks an output."""
     network, output = market.network, limits.output_mw
-    picks_up = limits.on_line & ~limits.quick_start & market.case.resources.agc.to_numpy()
+    picks_up = limits.on_line & ~limits.quick_start & Arrays(market.case).resources.agc
     weights = [hrl_mw(market.case) * picks_up]
     if market.rules["pickup"] != "hrl" and not np.isnan(output[picks_up]).any():
         weights.insert(0, np.where(picks_up, limits.hsl - output, 0.0))
@@ -75,13 +72,17 @@ class Effort:
     highs_s: float = 0.0
 
 
+class Start(NamedTuple):
+    """Two tables of an earlier result. Its constraints are tried first, and curves are cut around its prices."""
+
+    shadow_prices: Columns
+    dispatch: Columns
+
+
 class Interval:
-    """One interval's limits, curves and caps, to be solved on these or others.
+    """One interval's limits, curves and caps, to be solved on these or others."""
 
-    `start` is an earlier result's shadow prices, whose constraints are tried first.
-    """
-
-    def __init__(self, case: Case, hour: int, start: pd.DataFrame | None, effort: Effort) -> None:
+    def __init__(self, case: Case, hour: int, start: Start | None, effort: Effort) -> None:
         started = time.perf_counter()
         self._unused = [market := Clearing(case, [hour])]
         self.case, self.network = market.case, market.network
@@ -95,8 +96,7 @@ class Interval:
         started = time.perf_counter()
         market = self._unused.pop() if self._unused else Clearing(self.case, [self._hour])
         problem, base_points = build(market, self.limits, curves, caps)
-        if self._start is not None:
-            problem.security.start_from(self._start)
+        self._prepare(problem)
         built = time.perf_counter()
         objective = solve_for_prices(problem)
         prices = read_prices(problem)
@@ -109,3 +109,12 @@ class Interval:
         mw[list(base_points.mw)] = market.solver.values(base_points.mw.values())
         mw = mw.clip(base_points.lowest, base_points.highest) + 0.0
         return Step(problem, self.limits, curves, base_points, objective, prices, mw)
+
+    def _prepare(self, problem: Problem) -> None:
+        lmp = np.full(len(problem.market.points), np.nan)
+        if self._start is not None:
+            shadow_prices, dispatch = self._start
+            problem.security.start_from(shadow_prices)
+            resource = Arrays(self.case).resources.numbers("resource", dispatch.resource)
+            lmp[problem.market.points.resource_nodes[resource[resource >= 0]]] = dispatch.lmp[resource >= 0]
+        problem.offers.start_near(lmp)

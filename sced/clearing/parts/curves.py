@@ -1,12 +1,15 @@
 """Offer curves: linear between their points, and flat beyond their ends."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from cases import Case
+from cases.case import Arrays
+from cases.columns import Columns
 from cases.schema import ALL_HOURS
 
 
@@ -58,13 +61,16 @@ NO_OFFER = Curve((0.0,), (0.0,))
 
 def offer_curves(case: Case, hours: Sequence[int]) -> list[list[Curve | None]]:
     """Hours × resources: each one's curve for that hour, else its curve for all hours, else None."""
-    offers = case.offers
-    offers = offers[np.isin(offers.hour, [ALL_HOURS, *hours])]
+    tables = Arrays(case)
+    return [list(curves) for curves in _offer_curves(tables.offers, tables.resources.only("resource"), tuple(hours))]
+
+
+@lru_cache(maxsize=2)
+def _offer_curves(offers: Columns, resources: Columns, hours: tuple[int, ...]) -> list[list[Curve | None]]:
+    offers = offers.where(np.isin(offers.hour, [ALL_HOURS, *hours]))
     points: dict[tuple[str, int], list[tuple[float, float]]] = {}
-    for resource, hour, mw, price in zip(
-        *(offers[c].tolist() for c in ("resource", "hour", "mw", "price")), strict=True
-    ):
+    for resource, hour, mw, price in offers.rows("resource", "hour", "mw", "price"):
         points.setdefault((resource, hour), []).append((mw, price))
     curves = {key: Curve.through(listed) for key, listed in points.items()}
-    resources = case.resources.resource.tolist()
-    return [[curves.get((name, hour)) or curves.get((name, ALL_HOURS)) for name in resources] for hour in hours]
+    names = resources.resource.tolist()
+    return [[curves.get((name, hour)) or curves.get((name, ALL_HOURS)) for name in names] for hour in hours]

@@ -1,6 +1,5 @@
 """A market being cleared: its model, and what each part injects at which Settlement Point in which period."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +15,9 @@ from sced.clearing.parts.points import SettlementPoints, reference_weights
 from sced.clearing.parts.reuse import in_name_order, networks_of
 from sced.clearing.solver import Solver
 from sced.clearing.solver.modelling import Model, Variable, dot
+from sced.clearing.solver.program import Program
+
+Terms = list[tuple[float, Variable]]  # the MW that a unit of each variable injects
 
 
 class Injections(NamedTuple):
@@ -32,6 +34,14 @@ class DcEnd(NamedTuple):
     resource: int
     variable: Variable
     mw: float
+
+
+class Stage(NamedTuple):
+    """A market's model at one point of its building, from which others can go on."""
+
+    model: Model
+    program: Program
+    terms: list[dict[int, Terms]]
 
 
 class Clearing:
@@ -60,13 +70,22 @@ class Clearing:
         self.energised = np.array([points.energised for points in self.weighed])  # periods × points
         self.dc_ends: list[DcEnd] = []
         self.fixed_mw = np.hstack([-self.load_mw, np.zeros((len(hours), len(self.network.resources)))])
-        self._terms: list[dict[int, list[tuple[float, Variable]]]] = [defaultdict(list) for _ in hours]
+        self._terms: list[dict[int, Terms]] = [{} for _ in hours]  # by period and point
         self._at_points: dict[int, csr_array] = {}
 
     def inject(self, period: int, point: int, variable: Variable, mw: float = 1.0) -> None:
         """Each unit of `variable` puts `mw` into the network at a Settlement Point."""
         assert "injections" not in vars(self), "the balance and the network rows come after all injections"
-        self._terms[period][point].append((mw, variable))
+        self._terms[period].setdefault(point, []).append((mw, variable))
+
+    def stage(self) -> Stage:
+        model = self.model.copy()
+        return Stage(model, self.solver.updated_program().copy(model), _copied(self._terms))
+
+    def resume(self, stage: Stage) -> None:
+        """Go on from another market's stage, in place of stating and compiling the same again."""
+        self.model, self._terms = stage.model.copy(), _copied(stage.terms)
+        self.solver.resume(self.model, stage.program.copy(self.model))
 
     @cached_property
     def injections(self) -> list[Injections]:
@@ -124,3 +143,7 @@ class Clearing:
         single = [(1.0, net[period, at]) if len(terms[at]) > 1 else terms[at][0] for at in terms]
         self._at_points[period] = at_points = one_hot(list(terms), len(self.points), [mw for mw, _ in single])
         return Injections([variable for _, variable in single], csr_array((at_points @ self.point_weights[period]).T))
+
+
+def _copied(terms: list[dict[int, Terms]]) -> list[dict[int, Terms]]:
+    return [{point: list(at_point) for point, at_point in by_point.items()} for by_point in terms]

@@ -1,11 +1,13 @@
 """Curves in a linear program: blocks under each curve, cut finer where the solution lies."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from networks.arrays import Floats
 from sced.clearing.parts.curves import Segment
 from sced.clearing.parts.market import Clearing
 from sced.clearing.solver.knots import first_knots_mw
@@ -34,6 +36,7 @@ class Offers:
         self.flat: list[FlatBlock] = []
         self._stated: list[Slope] = []
         self._curves: list[Constraint] = []
+        self._points: list[int] = []  # of each sloped segment
 
     def add(
         self,
@@ -65,8 +68,23 @@ class Offers:
                 self.flat.append(FlatBlock(blocks[first], width, sign * start, period, point, sign))
             else:
                 self._stated.append(Slope(start, end, cut.knots_mw, blocks[own], curve, limits[own]))
+                self._points.append(point)
             first = own.stop
         return dot(prices, blocks)
+
+    def on(self, market: Clearing) -> "Offers":
+        """These offers, all stated and not yet solved, in a market that has resumed from a stage of theirs."""
+        offers = copy.copy(self)
+        offers._model, offers._solver = market.model, market.solver
+        if self._stated:
+            offers._slopes = self._slopes.on(market.solver)
+        return offers
+
+    def start_near(self, lmp: Floats) -> None:
+        """Prepare a market of one period for its first solve. `lmp` is a guess by Settlement Point, or NaN."""
+        if self._stated:
+            self._slopes.cut_around(lmp[self._points])
+        self._solver.start_with_free_columns(self._curves)
 
     def refine(self, tolerance: float = PRICE_TOLERANCE) -> int:
         """Cut the sloped segments finer, unless each meets its price within `tolerance`. Returns how many were cut."""

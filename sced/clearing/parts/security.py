@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array
 
+from cases.columns import Columns
 from cases.schema import DIRECTIONS
-from networks.arrays import Floats, one_hot
+from networks.arrays import Floats
 from networks.screening import TIE_MW
 from sced.clearing.parts.limits import Caps
 from sced.clearing.parts.market import Clearing
@@ -104,13 +104,16 @@ class Security:
             self._add_flow_limits(period, list(monitors))
         return sum(map(len, new.values()))
 
-    def start_from(self, shadow_prices: pd.DataFrame) -> None:
+    def start_from(self, shadow_prices: Columns) -> None:
         """Add an earlier result's screened rows, unless the cutoff is so coarse that they could change the answer."""
-        network, rows = self._market.network, shadow_prices[~shadow_prices.listed]
-        branches = network.branches.get_indexer(rows.element)
-        outages = network.contingencies.get_indexer(rows.contingency)
-        found = zip(map(DIRECTIONS.index, rows.direction), branches.tolist(), outages.tolist(), strict=True)
-        monitors = [Monitor(*pair) for pair in found if min(pair) >= 0 and self.monitors.cutoff <= _FINE_CUTOFF]
+        if self.monitors.cutoff > _FINE_CUTOFF:
+            return
+        branches, outages = self._market.network.branches, self._market.network.contingencies
+        monitors = [
+            Monitor(DIRECTIONS.index(way), branches.get_loc(branch), outages.get_loc(outage))
+            for way, branch, outage, is_listed in shadow_prices.rows("direction", "element", "contingency", "listed")
+            if not is_listed and branch in branches and outage in outages
+        ]
         self.add((period, monitor) for period in self._market.periods for monitor in monitors)
 
     def modelled_flow(self, monitors: Sequence[Monitor], period: int) -> tuple[Floats, Floats]:
@@ -150,8 +153,9 @@ class Security:
         relief = [1.0 if slack.cap == cap else slack.cap / cap for slack, cap in zip(slacks, caps, strict=True)]
         used = {id(slack.variable): slack.variable for slack in slacks}
         column = {key: number for number, key in enumerate(used)}
-        relieved = one_hot([column[id(slack.variable)] for slack in slacks], len(used), relief)
-        matrix = hstack([csr_array(coefficients), -relieved], format="csr")
+        relieved = np.zeros((len(slacks), len(used)))
+        relieved[range(len(slacks)), [column[id(slack.variable)] for slack in slacks]] = relief
+        matrix = csr_array(np.hstack([coefficients, -relieved]))
         room = self.limits_mw(monitors, period) - constants
         rows = self._market.model.rows("flow_limit", matrix, [*variables, *used.values()], room)
         self.rows[period].update(zip(monitors, rows, strict=True))

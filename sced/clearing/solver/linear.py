@@ -9,7 +9,7 @@ from networks.arrays import Bools, Floats, Ints
 from sced.clearing.solver.calls import check, finite, pass_rows, set_options
 from sced.clearing.solver.integer import Until, branch_and_cut
 from sced.clearing.solver.modelling import Constraint, Model, Variable
-from sced.clearing.solver.program import Program
+from sced.clearing.solver.program import Program, RowBlock
 from sced.clearing.solver.simplex import Basic, Basis, Simplex
 from sced.errors import InfeasibleError
 
@@ -24,6 +24,13 @@ class Solver:
         self._model, self.program, self.simplex = model, Program(model), Simplex()
         self.solution = self._heading = self.activities = self.row_duals = self._reduced_costs = np.empty(0)
         self._highs, self.objective, self._integer_s = self.simplex.highs, np.nan, 0.0
+
+    def resume(self, model: Model, program: Program) -> None:
+        """Before anything is stated: take a model that is compiled already."""
+        self._model, self.program = model, program
+        check(self._highs.addVars(len(program.cost), *program.bounds))
+        self.set_costs(np.arange(len(program.cost)), program.cost)
+        pass_rows(self._highs, RowBlock(program.matrix(), program.row_bounds))
 
     @property
     def solves(self) -> int:
@@ -106,6 +113,16 @@ class Solver:
         )
         self.simplex.start_at(basic, *at_upper)
 
+    def start_with_free_columns(self, defining: Sequence[Constraint]) -> None:
+        """Start with each column that has no bounds in the basis, in place of the row that is `defining` it.
+
+        From HiGHS's own start, that takes a pivot for each.
+        """
+        program = self.updated_program()
+        basic = Basic(np.isinf(program.bounds).all(axis=0), np.ones(program.row_bounds.shape[1], dtype=bool))
+        basic.rows[program.rows(defining)] = False
+        self.simplex.start_at(basic, np.zeros_like(basic.columns), np.zeros_like(basic.rows))
+
     def updated_program(self) -> Program:
         self._update()
         return self.program
@@ -137,8 +154,8 @@ class Solver:
         cone = _cone(self.solution, program.bounds, self._reduced_costs)
         cone[:, program.columns(loosened)] = [[-by], [by]]
         row_cone = _cone(self.activities, program.row_bounds, self.row_duals)
-        for row, (_, move) in zip(program.rows(constraint for constraint, _ in moves), moves, strict=True):
-            row_cone[:, row] = (-np.inf, np.inf) if move is None else row_cone[:, row] + move
+        rows, sizes = program.rows(row for row, _ in moves), np.array([move for _, move in moves], dtype=float)
+        row_cone[:, rows] = np.where(np.isnan(sizes), [[-np.inf], [np.inf]], row_cone[:, rows] + sizes)
         self._pass_bounds(cone, row_cone)
         try:
             solution = self.simplex.run()

@@ -3,6 +3,7 @@
 It is kept in plain lists, which is several times quicker than a ConcreteModel. `handover/` makes one of those from it.
 """
 
+import copy
 import gc
 import sys
 from collections import defaultdict
@@ -61,6 +62,16 @@ class Model:
         self.variable_families: dict[str, list[tuple[Any, Variable]]] = defaultdict(list)  # keys and their members
         self.constraint_families: dict[str, list[tuple[Any, Constraint]]] = defaultdict(list)
         self.size = 0  # grows with every constraint
+
+    def copy(self) -> "Model":
+        """The same variables and equations, in a model that can grow by itself."""
+        twin = Model()
+        for name, stated in vars(self).items():
+            if isinstance(stated, dict):
+                getattr(twin, name).update({family: list(members) for family, members in stated.items()})
+            else:
+                setattr(twin, name, copy.copy(stated))
+        return twin
 
     def variables(self, name: str, bounds: Mapping[Any, Bounds], integer: bool = False) -> dict[Any, Variable]:
         """A variable for each key of `bounds`."""

@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import block_array, csc_array, csr_array, diags_array, hstack
+from scipy.sparse import block_array, csc_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
-from networks.arrays import Floats, Ints, one_hot
+from networks.arrays import Floats, Ints, ranges
 from sced.clearing.solver.linear import Solver
 
 _DAMPING = 1e-10  # keeps the step defined where the solution is degenerate
 _SETTLED = 1e-7  # $/MWh: a step that changes no price by more than this is the last
-_MOST_DENSE_ROWS = 300  # under this, dense algebra is quicker
+_MOST_DENSE_ROWS, _MOST_DENSE_ENTRIES = 300, 2_000_000  # within these, dense algebra is quicker
 _STEP_SHARES = 0.5 ** np.arange(16)[:, None]
 # A segment at a limit does not answer to its price, so a row with only such segments would get an endless step. It is
 # given a share of its usual answer instead, which shrinks from step to step.
@@ -69,29 +69,39 @@ def _price_changes(binding: Binding, mw_per_dollar: Floats, moves_mw: Floats) ->
     return factors.solve(imbalance)[:rows] @ segments
 
 
-def binding_rows(solver: Solver, own_curves: Ints, curves: Ints, blocks: Ints) -> Binding:
+def binding_rows(solver: Solver, segments: Ints, curves: Ints, blocks: Ints, limits: Ints) -> Binding:
     """The rows that bind at the solution, over the segments and the columns that are not at a bound.
 
-    A segment enters the row of its curve, `own_curves`, in place of its `blocks`. The rows of all `curves` are
-    substituted into the others, which leaves few: the balance, the network's, and the ramps and reserves that bind.
+    `segments` has one of each one's `blocks`, which stands for them all, so the rows that are their `limits` drop out.
+    Each row of `curves` is solved for its quantity, such as a Base Point, and substituted into the other rows. That
+    leaves few: the balance, the network's, and the ramps and reserves that bind.
     """
     binds, at_bound = solver.binding()
     matrix, is_free = solver.program.matrix(), ~at_bound
-    is_free[blocks] = False
-    count = len(own_curves)
-    entries = hstack([one_hot(own_curves, matrix.shape[0], -1.0).T, matrix[:, is_free]], format="csr")
+    is_free[blocks] = binds[limits] = False
+    counts = np.diff(matrix.indptr)[curves]
+    curve, entry = np.repeat(np.arange(len(curves)), counts), ranges(matrix.indptr[curves], counts)
+    column, coefficient = matrix.indices[entry], matrix.data[entry]
 
-    in_curves = csc_array(entries[curves][:, count:])
-    in_one_curve = np.flatnonzero(np.diff(in_curves.indptr) == 1)
-    curve, first = np.unique(in_curves.indices[in_curves.indptr[in_one_curve]], return_index=True)
-    quantity = in_one_curve[first]  # the column that each curve's row is solved for, such as a Base Point
-    solved = diags_array(1 / in_curves.data[in_curves.indptr[quantity]]) @ entries[curves[curve]]
-    binds[curves[curve]] = False
-    entries = entries[binds]
-    entries = entries - entries[:, count + quantity] @ solved
+    in_one_curve = np.flatnonzero(is_free[column] & (np.bincount(column)[column] == 1))
+    solved, first = np.unique(curve[in_one_curve], return_index=True)
+    quantity = np.full(len(curves), -1)  # the entry that each curve is solved for, if it has one
+    quantity[solved] = in_one_curve[first]
+    is_free[column[quantity[solved]]] = binds[curves[solved]] = False
 
-    entries = entries[np.diff(entries.indptr) > 0]
-    others = count + np.unique(entries[:, count:].indices)
-    if entries.shape[0] + len(others) <= _MOST_DENSE_ROWS:
-        entries = entries.toarray()
-    return Binding(entries[:, :count], entries[:, others])
+    moving = np.r_[segments, np.flatnonzero(is_free)]
+    place = np.full(len(is_free), -1)
+    place[moving] = np.arange(len(moving))
+    term = np.flatnonzero((quantity[curve] >= 0) & (place[column] >= 0))
+    own = quantity[curve[term]]
+    at = np.r_[moving, column[own]], place[np.r_[moving, column[term]]]
+    per_move = csr_array(
+        (np.r_[np.ones(len(moving)), -coefficient[term] / coefficient[own]], at), (len(place), len(moving))
+    )
+    entries = matrix[np.flatnonzero(binds)] @ per_move
+
+    rows = np.flatnonzero(np.diff(entries.indptr))
+    others = np.unique(entries.indices[entries.indices >= len(segments)])
+    is_small = len(rows) + len(others) <= _MOST_DENSE_ROWS and np.prod(entries.shape) <= _MOST_DENSE_ENTRIES
+    entries = entries.toarray()[rows] if is_small else entries[rows]
+    return Binding(entries[:, : len(segments)], entries[:, others])

@@ -1,13 +1,14 @@
 """The Pyomo model as the arrays of a linear program, brought up to date with only what is new in it."""
 
+import copy
 from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, hstack, vstack
+from scipy.sparse import csc_array, csr_array, hstack
 
-from networks.arrays import Floats, Ints
+from networks.arrays import Floats, Ints, stacked
 from sced.clearing.solver.compiling import compile_rows
 from sced.clearing.solver.modelling import Constraint, Expression, Model, Row, Rows, Variable, expressions
 
@@ -36,10 +37,17 @@ class Program:
     def rows(self, constraints: Iterable[Constraint]) -> np.ndarray:
         return np.array([self._row[id(constraint)] for constraint in constraints], dtype=np.int32)
 
+    def copy(self, model: Model) -> "Program":
+        """For a copy of its model."""
+        twin = Program(model)
+        vars(twin).update({name: copy.copy(value) for name, value in vars(self).items() if name != "_model"})
+        return twin
+
     def matrix(self) -> csr_array:
-        for block in self._blocks:
-            block.resize(block.shape[0], len(self.cost))
-        self._blocks = [vstack(self._blocks, format="csr")]
+        """Copies of the program share it, so never write into it."""
+        width = len(self.cost)
+        if len(self._blocks) != 1 or self._blocks[0].shape[1] != width:
+            self._blocks = [stacked(self._blocks, width)]
         return self._blocks[0]
 
     def take_variables(self) -> Floats:
@@ -77,7 +85,9 @@ class Program:
 
     def take_constraints(self) -> list[RowBlock]:
         """Number the model's new constraints. Returns their rows."""
-        new, blocks = self._model.all_constraints[len(self._row) :], []
+        new, blocks = self._model.all_constraints[len(self._row) :], list[RowBlock]()
+        if not new:
+            return blocks
         for rows, group in groupby(new, lambda constraint: constraint.rows if type(constraint) is Row else None):
             blocks.append(self._stated(rows) if rows else self.compiled(list(group)))
         self._row.update({id(constraint): row for row, constraint in enumerate(new, len(self._row))})

@@ -1,5 +1,6 @@
 """The sloped segments of a model, cut into finer blocks until each one's price meets the market's."""
 
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from sced.clearing.solver.simplex import Basic
 
 PRICE_TOLERANCE = 2e-6  # $/MWh between an offer and its price; congestion can magnify it a thousandfold in an LMP
 MW_TOLERANCE = 2e-6  # on a curve so steep that the solver cannot resolve that price
+_NEAR = 0.3  # of a segment's width, as are these:
+_AROUND = (-0.2, -0.05, 0.0, 0.05, 0.2)
 
 
 class Slope(NamedTuple):
@@ -52,6 +55,21 @@ class Slopes:
         self._columns = self._stated_columns  # the stated blocks' columns and all their copies
         self._stated = np.arange(len(self._columns))  # the stated block that each of those is a part of
         self._low_mw = self._stated_starts.imag.copy()  # and where it starts
+
+    def on(self, solver: Solver) -> "Slopes":
+        """The same segments, as they were before any was cut again, in a solver that has a copy of their program."""
+        slopes = copy.copy(self)
+        slopes._solver = solver
+        return slopes
+
+    def cut_around(self, prices: Floats) -> None:
+        """Before the first solve: cut each segment finely around the price that it is expected to meet, if any."""
+        near_mw = (prices - self._start_price) / self._gradient
+        near = np.flatnonzero((near_mw > -_NEAR * self._width_mw) & (near_mw < (1 + _NEAR) * self._width_mw))
+        spacing_mw = np.maximum(self._width_mw * min(np.diff(_AROUND)) / 4, PRICE_TOLERANCE / self._gradient)
+        added = [self._add_knots(near, near_mw + share * self._width_mw, spacing_mw) for share in _AROUND]
+        if any(map(len, added)):
+            self._cut_again(np.concatenate(added))
 
     def refine(self, tolerance: float = PRICE_TOLERANCE) -> int:
         """Add knots if a segment is further than `tolerance` from its price, and not at a limit. Returns to how many.
@@ -99,7 +117,8 @@ class Slopes:
     def _aim_mw(self, mw: Floats, reach_mw: Floats, price_gap: Floats) -> Floats:
         """Where Newton's method puts the optimum."""
         free = np.flatnonzero(reach_mw > MW_TOLERANCE)
-        binding = binding_rows(self._solver, self._curves[free], self._all_curves, self._columns)
+        first_blocks = self._stated_columns[np.searchsorted(self._segment, free)]
+        binding = binding_rows(self._solver, first_blocks, self._all_curves, self._columns, self._limit_rows)
         aim_mw = mw.copy()
         aim_mw[free] += newton_moves(binding, self._gradient[free], price_gap[free], -mw[free], (reach_mw - mw)[free])
         return aim_mw
