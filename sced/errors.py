@@ -7,5 +7,9 @@ class SolveError(RuntimeError):
     """The solver gave no solution, so there are no prices."""
 
 
+class UnboundedError(SolveError):
+    """The model's cost can fall without end."""
+
+
 class InfeasibleError(SolveError):
     """The model has no solution at all."""

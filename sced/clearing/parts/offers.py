@@ -12,7 +12,7 @@ from sced.clearing.parts.curves import Segment
 from sced.clearing.parts.market import Clearing
 from sced.clearing.solver.knots import first_knots_mw
 from sced.clearing.solver.modelling import Constraint, Expression, Variable, dot
-from sced.clearing.solver.slopes import PRICE_TOLERANCE, Slope, Slopes
+from sced.clearing.solver.slopes import PRICE_TOLERANCE, Part, Slope, Slopes
 
 _NEARLY_FLAT = 0.06  # a limit on each block of such a curve would cost a MIP more time than its tighter bound saves
 
@@ -35,8 +35,8 @@ class Offers:
         self._model, self._solver, self._accuracy = market.model, market.solver, accuracy
         self.flat: list[FlatBlock] = []
         self._stated: list[Slope] = []
-        self._curves: list[Constraint] = []
         self._points: list[int] = []  # of each sloped segment
+        self.curves: list[Constraint] = []
 
     def add(
         self,
@@ -51,14 +51,14 @@ class Offers:
 
         `limit` gives a tighter bound for the block between two quantities, such as its width × a commitment.
         """
-        offer = len(self._curves)
+        offer = len(self.curves)
         cuts = [_cut(segment, self._accuracy) for segment in segments]
         widths = [width for cut in cuts for width in cut.widths_mw]
         prices = [price for cut in cuts for price in cut.prices]
         bounds = {(offer, number): (0, width) for number, width in enumerate(widths)}
         blocks = list(self._model.variables("block", bounds).values())
         curve = self._model.constraints("curve", {offer: quantity == dot([1.0] * len(blocks), blocks)})[offer]
-        self._curves.append(curve)
+        self.curves.append(curve)
         limits = self._add_limits(offer, quantity, blocks, widths, prices, limit) if limit else []
 
         first = 0
@@ -84,7 +84,7 @@ class Offers:
         """Prepare a market of one period for its first solve. `lmp` is a guess by Settlement Point, or NaN."""
         if self._stated:
             self._slopes.cut_around(lmp[self._points])
-        self._solver.start_with_free_columns(self._curves)
+        self._solver.start_with_free_columns(self.curves)
 
     def refine(self, tolerance: float = PRICE_TOLERANCE) -> int:
         """Cut the sloped segments finer, unless each meets its price within `tolerance`. Returns how many were cut."""
@@ -99,9 +99,12 @@ class Offers:
         """The exact area under the curves at the solution, less the model's cost of it."""
         return self._slopes.understatement() if self._stated else 0.0
 
+    def parts_at_solution(self) -> dict[int, list[Part]]:
+        return self._slopes.parts_at_solution() if self._stated else {}
+
     @cached_property
     def _slopes(self) -> Slopes:
-        return Slopes(self._solver, self._stated, self._curves)
+        return Slopes(self._solver, self._stated, self.curves)
 
     def _add_limits(
         self,

@@ -23,6 +23,7 @@ class Prices:
     mcpc: dict[tuple[int, str], float]
     island_lambda: list[Floats]  # by island; the first is System Lambda
     energy: Floats  # × Settlement Points: the lambda of each one's island
+    row_duals: Floats  # not by period: those of the whole model, from which the rest were read
 
 
 def read_prices(problem: Problem) -> Prices:
@@ -41,7 +42,7 @@ def read_prices(problem: Problem) -> Prices:
     requirements = problem.reserves.requirements
     mcpc = dict(zip(requirements, (solver.duals(requirements.values()) + 0.0).tolist(), strict=True))
     system_lambda = np.array([lambdas[0] for lambdas in island_lambda])
-    return Prices(system_lambda, shadow_prices, np.array(lmp), mcpc, island_lambda, np.array(energy))
+    return Prices(system_lambda, shadow_prices, np.array(lmp), mcpc, island_lambda, np.array(energy), solver.row_duals)
 
 
 def lmps(problem: Problem, period: int, island_lambda: Floats, shadow_prices: dict[Monitor, float]) -> Floats:

@@ -11,7 +11,7 @@ from sced.clearing.parts.market import Clearing
 from sced.clearing.parts.offers import Offers
 from sced.clearing.parts.reserves import Reserves
 from sced.clearing.parts.security import Security
-from sced.clearing.solver.modelling import Variable
+from sced.clearing.solver.modelling import Constraint, Variable
 from sced.clearing.solver.slopes import PRICE_TOLERANCE
 from sced.errors import SolveError
 
@@ -33,6 +33,7 @@ class Problem:
     security: Security
     reserves: Reserves = field(default_factory=Reserves)
     spare_penalties: bool = False
+    user_limits: list[Constraint] = field(default_factory=list)  # the inequalities of an extension
 
 
 def solve_secure(problem: Problem) -> None:
@@ -71,6 +72,7 @@ def choose_last_mw_duals(problem: Problem) -> bool:
     """
     solver, balance, security = problem.market.solver, problem.balance, problem.security
     others = [(row, -_RESERVE_MOVE) for row in problem.reserves.requirements.values()]
+    others += [(row, _LIMIT_MOVE) for row in problem.user_limits]
     for rows in security.rows:
         others += [(row, _LIMIT_MOVE * (1 + security.monitors.rank(monitor))) for monitor, row in rows.items()]
     period, unpaid = _unpaid_penalties(problem)

@@ -32,10 +32,10 @@ def share_ties(problem: Problem, prices: Prices, more: Iterable[Tied] = ()) -> N
     open_groups = list(groups.values())  # evening out one group must not unsettle another
     solver.keep_optimal()
     problem.offers.hold_slopes()
-    model.add_cost(_IMBALANCE_WEIGHT * slack for slack in imbalance)
+    model.add_cost((_IMBALANCE_WEIGHT * slack for slack in imbalance), shown=False)
     for stage in count():
         level = model.variables("tie_level", {(stage, group): (0, None) for group in range(len(open_groups))})
-        model.add_cost(level.values())
+        model.add_cost(level.values(), shown=False)
         below = {
             (stage, group, number): block <= width * level[stage, group]
             for group, blocks in enumerate(open_groups)

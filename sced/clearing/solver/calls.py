@@ -8,7 +8,7 @@ import numpy as np
 
 from networks.arrays import Floats
 from sced.clearing.solver.program import RowBlock
-from sced.errors import InfeasibleError, SolveError
+from sced.errors import InfeasibleError, SolveError, UnboundedError
 
 Status = highspy.HighsModelStatus
 NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
@@ -48,7 +48,8 @@ def finite(numbers: Floats) -> Floats:
 
 def check_solved(highs: highspy.Highs, *accepted: highspy.HighsModelStatus) -> None:
     if (status := highs.getModelStatus()) not in accepted:
-        error = InfeasibleError if status in NO_SOLUTION else SolveError
+        known = dict.fromkeys(NO_SOLUTION, InfeasibleError) | {Status.kUnbounded: UnboundedError}
+        error = known.get(status, SolveError)
         raise error(f"HiGHS ended with the status: {highs.modelStatusToString(status)}")
 
 

@@ -56,6 +56,7 @@ class Model:
         self.bounds: list[Bounds] = []  # of each of those
         self.all_constraints: list[Constraint] = []
         self.costs: list[Expression] = []
+        self.shown_costs: list[Expression] = []
         self.implied: list[Constraint] = []
         self.integers: list[Variable] = []
         self.integer_owners: list[str] = []  # each one's family and the first part of its key, such as a unit
@@ -110,8 +111,12 @@ class Model:
         rows = Rows(matrix, variables, upper)
         return list(self.constraints(name, {number: Row(rows, number) for number in range(len(upper))}).values())
 
-    def add_cost(self, terms: Iterable[Expression]) -> None:
-        self.costs += list(terms)
+    def add_cost(self, terms: Iterable[Expression], shown: bool = True) -> None:
+        """A cost that is not `shown` stays out of the model that a user gets."""
+        costs = list(terms)
+        self.costs += costs
+        if shown:
+            self.shown_costs += costs
 
 
 def dot(coefficients: Iterable[float], variables: Iterable[Variable]) -> Expression:

@@ -1,6 +1,7 @@
 """The sloped segments of a model, cut into finer blocks until each one's price meets the market's."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ PRICE_TOLERANCE = 2e-6  # $/MWh between an offer and its price; congestion can m
 MW_TOLERANCE = 2e-6  # on a curve so steep that the solver cannot resolve that price
 _NEAR = 0.3  # of a segment's width, as are these:
 _AROUND = (-0.2, -0.05, 0.0, 0.05, 0.2)
+_SHOWN_PARTS = 8
 
 
 class Slope(NamedTuple):
@@ -28,6 +30,14 @@ class Slope(NamedTuple):
     blocks: list[Variable]  # one for each knot
     curve: Constraint  # quantity = Σ blocks, whose dual is the price that the segment meets
     limits: list[Constraint]  # a row that limits each block, or none
+
+
+class Part(NamedTuple):
+    """A flat part of a block, and what has cleared of it."""
+
+    width_mw: float
+    price: float
+    mw: float
 
 
 class Slopes:
@@ -113,6 +123,21 @@ class Slopes:
         mw = self._filled_mw()
         modelled = self._solver.program.cost[self._columns] @ self._solver.solution[self._columns]
         return float(mw @ (self._start_price + self._gradient * mw / 2) - modelled)
+
+    def parts_at_solution(self) -> dict[int, list[Part]]:
+        """By stated block's column: parts that follow the segments closely, and cost the exact area at the solution."""
+        mw, close_mw = self._filled_mw(), np.maximum(PRICE_TOLERANCE / self._gradient, MW_TOLERANCE)
+        even = knots.places(self._each[:, None], self._width_mw[:, None] * np.linspace(0, 1, _SHOWN_PARTS + 1))
+        inside = np.flatnonzero((mw > close_mw) & (mw < self._width_mw - close_mw))
+        beside = [knots.places(inside, (mw + side * close_mw / 2)[inside]) for side in (-1, 1)]
+        low, width_mw, knot_mw = knots.blocks(np.unique(np.r_[even.ravel(), *beside]), self._stated_starts, self._width_mw)
+        segment, stated = knots.segment_of(low), np.searchsorted(self._stated_starts, low, side="right") - 1
+        prices = self._start_price[segment] + self._gradient[segment] * knot_mw
+        rows = np.column_stack([width_mw, prices, (mw[segment] - low.imag).clip(0, width_mw)])
+        parts = defaultdict(list)
+        for column, row in zip(self._stated_columns[stated].tolist(), rows.tolist(), strict=True):
+            parts[column].append(Part(*row))
+        return dict(parts)
 
     def _aim_mw(self, mw: Floats, reach_mw: Floats, price_gap: Floats) -> Floats:
         """Where Newton's method puts the optimum."""
