@@ -1,7 +1,7 @@
 """A table as NumPy arrays. A study clears thousands of cases, and in that loop pandas would take most of the time."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -136,6 +136,11 @@ class Columns:
     def rows(self, *names: str) -> Iterator[tuple]:
         """Each row's cells in these columns, as plain Python values."""
         return zip(*(self[name].tolist() for name in names), strict=True)
+
+    def among(self, column: str, values: Collection[Any]) -> np.ndarray:
+        """Which rows have one of these values in a column."""
+        wanted = set(values)
+        return np.array([cell in wanted for cell in self[column].tolist()], dtype=bool)
 
     def numbers(self, column: str, names: Sequence[str] | np.ndarray) -> np.ndarray:
         """The row that has each of these names in a column, or -1."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cases.case import Case, derive
+from cases.case import Arrays, Case, derive
 from cases.hourly import column_by_hour, hourly_status, on_outage, rows_in_hour
 from cases.schema import ALL_HOURS
 from cases.schema.frames import empty
@@ -18,7 +18,7 @@ Floats = NDArray[np.float64]
 
 def ratings_mw(case: Case, hours: Sequence[int]) -> tuple[Floats, Floats]:
     """Each branch's limit in the base case and after a contingency; infinite where it is not monitored."""
-    branches, hourly = case.branches, case.hourly_branches
+    branches, hourly = Arrays(case).branches, Arrays(case).hourly_branches
     normal, emergency = (column_by_hour(branches, hourly, "branch", mw, hours) for mw in ("normal_mw", "emergency_mw"))
     normal = np.where(normal > 0, normal, np.inf)
     return normal, np.where(emergency > 0, emergency, normal)
@@ -26,8 +26,8 @@ def ratings_mw(case: Case, hours: Sequence[int]) -> tuple[Floats, Floats]:
 
 def branches_closed(case: Case, hours: Sequence[int]) -> Bools:
     """An outage wins over `hourly_branches`, which wins over `in_service`."""
-    branches, hourly = case.branches, case.hourly_branches
-    closed = np.tile(branches.in_service.to_numpy(), (len(hours), 1))
+    branches, hourly = Arrays(case).branches, Arrays(case).hourly_branches
+    closed = np.tile(branches.in_service, (len(hours), 1))
     if len(hourly):
         status = column_by_hour(branches.assign(status=""), hourly, "branch", "status", hours)
         closed = np.where(status == "", closed, status == "in")
@@ -36,35 +36,35 @@ def branches_closed(case: Case, hours: Sequence[int]) -> Bools:
 
 def constraint_limits_mw(case: Case, hours: Sequence[int]) -> Floats:
     """Each listed constraint's limit; NaN where it is its branch's rating."""
-    return column_by_hour(case.constraints, case.hourly_constraints, "constraint", "limit_mw", hours)
+    return column_by_hour(Arrays(case).constraints, Arrays(case).hourly_constraints, "constraint", "limit_mw", hours)
 
 
 def dc_ends(case: Case) -> NDArray[np.intp]:
     """DC lines × 2: the numbers of the resources at the from end and the to end."""
-    lines = case.dc_lines
+    lines = Arrays(case).dc_lines
     if not len(lines):
         return np.empty((0, 2), dtype=np.intp)
-    return np.column_stack([pd.Index(case.resources.resource).get_indexer(lines.dc_line + end) for end in DC_ENDS])
+    return np.column_stack([Arrays(case).resources.numbers("resource", lines.dc_line + end) for end in DC_ENDS])
 
 
 def dc_limits_mw(case: Case, hours: Sequence[int]) -> tuple[Floats, Floats]:
     """The least and the most that each DC line sends."""
-    lines, hourly = case.dc_lines, case.hourly_dc_lines
+    lines, hourly = Arrays(case).dc_lines, Arrays(case).hourly_dc_lines
     least, most = (column_by_hour(lines, hourly, "dc_line", mw, hours) for mw in ("min_mw", "max_mw"))
     return least, most
 
 
 def dc_in_service(case: Case, hours: Sequence[int]) -> Bools:
     """A DC line is out when either of its ends is."""
-    lines = case.dc_lines
+    lines = Arrays(case).dc_lines
     if not len(lines):
         return np.zeros((len(hours), 0), dtype=bool)
     an_end_is_out = resources_out(case, hours)[:, dc_ends(case)].any(axis=2)
-    return lines.in_service.to_numpy() & ~an_end_is_out & ~on_outage(case, "dc_line", lines.dc_line, hours)
+    return lines.in_service & ~an_end_is_out & ~on_outage(case, "dc_line", lines.dc_line, hours)
 
 
 def resources_out(case: Case, hours: Sequence[int]) -> Bools:
-    return (hourly_status(case, hours) == "out") | (case.resources.status == "out").to_numpy()
+    return (hourly_status(case, hours) == "out") | (Arrays(case).resources.status == "out")
 
 
 def point_rows(case: Case, hour: int) -> pd.DataFrame:
@@ -84,14 +84,15 @@ def point_rows(case: Case, hour: int) -> pd.DataFrame:
 
 def network_in_hour(case: Case, hour: int) -> Case:
     """The case with an hour's ratings, limits and branch statuses as its standing ones."""
-    if not (len(case.hourly_branches) or len(case.hourly_constraints) or len(case.outages)):
+    tables = Arrays(case)
+    if not (len(tables.hourly_branches) or len(tables.hourly_constraints) or len(tables.outages)):
         return case
-    branches, hourly = case.branches, case.hourly_branches
+    branches, hourly = Arrays(case).branches, Arrays(case).hourly_branches
     ratings = {mw: column_by_hour(branches, hourly, "branch", mw, [hour])[0] for mw in ("normal_mw", "emergency_mw")}
     return derive(
         case,
         branches=branches.assign(**ratings, in_service=branches_closed(case, [hour])[0]),
-        constraints=case.constraints.assign(limit_mw=constraint_limits_mw(case, [hour])[0]),
+        constraints=tables.constraints.assign(limit_mw=constraint_limits_mw(case, [hour])[0]),
         hourly_branches=empty("hourly_branches"),
         hourly_constraints=empty("hourly_constraints"),
     )

@@ -7,7 +7,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 import pandas as pd
 
-from cases.case import Case, derive
+from cases.case import Arrays, Case, derive
 from cases.hourly_network import branches_closed, dc_ends, dc_in_service, point_rows, ratings_mw, resources_out
 from cases.network import Network, Topology, outages_of, standing_network
 from cases.schema import ALL_HOURS
@@ -29,8 +29,8 @@ def with_schemes(case: Case, rows: pd.DataFrame) -> Case:
 
 def without_hourly_schemes(case: Case) -> Case:
     """The case with only those rows of its contingencies that hold in every hour."""
-    rows = case.contingencies
-    return derive(case, contingencies=rows[rows[_ACTS_IN] == ALL_HOURS]) if _ACTS_IN in rows else case
+    rows = Arrays(case).contingencies
+    return derive(case, contingencies=rows.where(rows[_ACTS_IN] == ALL_HOURS)) if _ACTS_IN in rows else case
 
 
 def networks_by_hour(
@@ -60,7 +60,7 @@ class _States:
         self._closed, self._dc_in_service = branches_closed(case, hours), dc_in_service(case, hours)
         self._dc_nodes = len(standing.buses) + dc_ends(case)
         self._wired = {standing.grid.closed.tobytes(): standing.grid}
-        self._contingencies, self._has_points = case.contingencies, len(case.point_weights) > 0
+        self._contingencies, self._has_points = Arrays(case).contingencies.frame, len(Arrays(case).point_weights) > 0
 
     def topology(self, period: int) -> tuple[Hashable, Topology]:
         """The period's topology, and a key that equal ones share."""

@@ -9,10 +9,11 @@ It has SCED's tables with an `hour` column. `dispatch` also has `committed`, `co
 - `settlement`: each party's `energy`, `ancillary_services`, `ptp`, `make_whole` and `total`, positive when paid to it.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from sced.clearing.results.outcome import new_model
 from sced.result import Reportable
 
 if TYPE_CHECKING:
@@ -31,6 +32,11 @@ class Result(Reportable):
     def gap(self) -> float:
         """(objective − bound) / abs(objective), against a proven bound."""
         return self._summary["gap"]
+
+    @property
+    def model(self) -> Any:
+        """A plain Pyomo `ConcreteModel` under the case's names, with values and duals. Each use makes a new one."""
+        return new_model(self)
 
     def explain(self, name: str, hour: int | None = None) -> "Explanation":
         """Why a Settlement Point, resource, bid, constraint, branch, contingency or service came out so in an hour."""

@@ -25,9 +25,9 @@
 """
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.outcome import Outcome, new_model
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -63,6 +63,11 @@ class Result(Reportable):
     def system_lambda(self) -> float:
         """$/MWh"""
         return float(self.system.system_lambda.iat[0])
+
+    @property
+    def model(self) -> Any:
+        """A plain Pyomo `ConcreteModel` under the case's names, with values and duals. Each use makes a new one."""
+        return new_model(self)
 
     def explain(self, name: str) -> "Explanation":
         """Why a Settlement Point, station, resource, constraint, branch, contingency or service came out as it did."""

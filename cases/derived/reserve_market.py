@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cases.case import Case
+from cases.case import Arrays, Case
+from cases.columns import Columns
 from cases.derived.demand_curves import planned_mw
 from cases.hourly import rows_in_hour
 
@@ -32,16 +33,21 @@ def typed_offers(case: Case) -> pd.DataFrame:
     return offers.assign(subtype=offers.subtype.mask(untyped, np.where(offers.service == "RRS", "UFR", "NCLR")))
 
 
-def has_terms(offers: pd.DataFrame) -> bool:
+def typed_offer_columns(case: Case) -> Columns:
+    tables = Arrays(case)
+    return tables.as_offers if np.isnan(tables.resources.interruptible_mw).all() else Columns.of(typed_offers(case))
+
+
+def has_terms(case: Case) -> bool:
     """Whether any offer is more than a plain block, so that a total award does not say which blocks cleared."""
-    return any(offers[column].isin(["", "variable"]).sum() < len(offers) for column in OFFER_TERMS)
+    offers = typed_offer_columns(case)
+    return any({*offers[column].tolist()} - {"", "variable"} for column in OFFER_TERMS)
 
 
 def capability_mw(case: Case) -> dict[tuple[str, str, str], float]:
     """By resource, service and subtype. The blank subtype is the whole service: its own row, or the others' sum."""
-    rows = case.as_capability
-    keys = zip(rows.resource.tolist(), rows.service.tolist(), rows.subtype.tolist(), strict=True)
-    given = dict(zip(keys, rows.mw.tolist(), strict=True))
+    rows = Arrays(case).as_capability
+    given = dict(zip(rows.rows("resource", "service", "subtype"), rows.mw.tolist(), strict=True))
     sums: dict[tuple[str, str, str], float] = {}
     for (resource, service, _), mw in given.items():
         sums[resource, service, ""] = sums.get((resource, service, ""), 0.0) + mw
@@ -81,10 +87,10 @@ def system_limits(case: Case, hour: int, day_ahead: bool) -> list[SystemLimit]:
     return limits
 
 
-def demand_to_buy(case: Case, hours: Sequence[int], day_ahead: bool) -> pd.DataFrame:
+def demand_to_buy(case: Case, hours: Sequence[int], day_ahead: bool) -> Columns:
     """`as_demand`. Day-ahead, self-arranged MW meet the top of each curve first (Protocols 4.5.1(4)(d))."""
     if not (day_ahead and len(case.as_self_arranged)):
-        return case.as_demand
+        return Arrays(case).as_demand
     left = []
     for hour in hours:
         blocks = rows_in_hour(case.as_demand, hour).sort_values("price", ascending=False, kind="stable")
@@ -92,4 +98,4 @@ def demand_to_buy(case: Case, hours: Sequence[int], day_ahead: bool) -> pd.DataF
         beyond_mw = blocks.groupby("service").mw.cumsum() - arranged_mw.astype(float).fillna(0.0)
         left.append(blocks.assign(mw=np.minimum(blocks.mw, beyond_mw), hour=hour))
     demand = pd.concat(left, ignore_index=True)
-    return demand[demand.mw > 1e-9]
+    return Columns.of(demand[demand.mw > 1e-9])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cases.case import Case
+from cases.case import Arrays, Case
 from cases.errors import Fault
 from cases.hourly import hourly_status
 
@@ -23,15 +23,15 @@ class Statuses(NamedTuple):
 
 def real_time_statuses(case: Case, hour: int) -> Statuses:
     """The hour's status wins over the standing one, unless that is `out`. A quick start with no output is at 0 MW."""
-    resources = case.resources
-    standing, (hourly,) = resources.status.to_numpy(object), hourly_status(case, [hour])
+    resources = Arrays(case).resources
+    standing, (hourly,) = resources.status, hourly_status(case, [hour])
     status = np.where((hourly == "") | (standing == "out"), standing, hourly)
-    quick_start = (status == "off") & (resources.telemetered_status.to_numpy() == "offqs")
-    output_mw = resources.output_mw.to_numpy()
+    quick_start = (status == "off") & (resources.telemetered_status == "offqs")
+    output_mw = resources.output_mw
     output_mw = np.where(quick_start & np.isnan(output_mw), 0.0, output_mw)
     statuses = Statuses(status, quick_start, np.zeros(len(status), dtype=bool), output_mw, [])
-    in_train = resources.train.to_numpy() != ""
-    return _one_configuration(resources, statuses, hourly == "on", in_train) if in_train.any() else statuses
+    in_train = resources.train != ""
+    return _one_configuration(case.resources, statuses, hourly == "on", in_train) if in_train.any() else statuses
 
 
 def _one_configuration(

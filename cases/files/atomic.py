@@ -28,7 +28,7 @@ def check_destination(path: str | Path) -> None:
     """Refuse a folder that results cannot go to, or an .html or .xlsx file. Call it before a long solve."""
     path = Path(path)
     if _is_page(path) or (path.suffix.lower() == ".xlsx" and not path.is_dir()):
-        _check_file(path)
+        check_file(path)
     else:
         _earlier_result(path, _USUAL_FILES)
 
@@ -60,7 +60,7 @@ def move_in(folder: Path, source: Path, names: Collection[str]) -> None:
 def write_file(path: str | Path, content: Content) -> None:
     """Write one file whole, or leave the old one. A page carries its own digest, so it needs no list beside it."""
     path, data = Path(path), as_bytes(content)
-    _check_file(path)
+    check_file(path)
     lists = _manifest(path.parent)
     listed = "result" if path.name in lists["result"] else "single"
     if _is_page(path) and listed == "single":
@@ -118,7 +118,7 @@ def _earlier_result(folder: Path, names: Iterable[str]) -> list[str]:
     return present
 
 
-def _check_file(path: Path) -> None:
+def check_file(path: Path) -> None:
     require_folder(path.parent)
     if path.exists() and not _is_ours(path.parent, path.name, _manifest(path.parent)):
         raise InputError(

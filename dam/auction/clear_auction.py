@@ -55,7 +55,7 @@ def crr(case: CaseSource, *, day_ahead: Outcome | str | Path | None = None) -> R
     clearing, factors = _clearing_prices(problem, prices, book.bids)
     share_ties(problem, prices, _tied(book, clearing, factors))
 
-    shared, awards = market_tables(problem, prices), _awards(market, book, clearing)
+    shared, awards = market_tables(problem, prices).frames(), _awards(market, book, clearing)
     tables = {
         "awards": awards,
         "pickup": shared["pickup"],

@@ -1,8 +1,9 @@
 """One Day-Ahead Market, from a case to its summary and tables."""
 
-from collections.abc import Callable, Mapping
-from functools import cache, partial
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
@@ -13,10 +14,12 @@ from cases.schema import ALL_HOURS
 from dam.day_ahead.budget import Budget, Goal, log, relative_gap
 from dam.day_ahead.contradictions import contradictions
 from dam.day_ahead.day_tables import day_tables
-from dam.day_ahead.model import Day, build
+from dam.day_ahead.model import Day, build, constants
 from dam.day_ahead.objective import misleading_gap, objective_parts, penalties_paid
 from dam.day_ahead.search import Progress, Search
 from dam.paths import refusal_warnings
+from sced.clearing.handover.handover import ConcreteModel, Extend, Handover
+from sced.clearing.results.lazy_tables import Source
 from sced.clearing.parts.market import Clearing
 from sced.clearing.pricing.prices import Prices, read_prices
 from sced.clearing.pricing.problem import Problem, solve_for_prices
@@ -26,6 +29,9 @@ from sced.clearing.results.outcome import summarise
 from sced.clearing.results.shared_tables import shift_factor_table
 from sced.clearing.solver.modelling import paused_garbage_collection
 from sced.errors import InfeasibleError
+
+if TYPE_CHECKING:
+    from dam.day_ahead.other_solver import OtherSolver
 
 DEFAULT_GAP = 0.001
 _LIKELY_PERCENT = 0.1  # a gap this wide was probably typed as a percentage
@@ -44,6 +50,7 @@ class ClearedDay(NamedTuple):
     bound: float
     cut_short: bool
     highs_s: float
+    handover: Handover
 
     @property
     def problem(self) -> Problem:
@@ -51,16 +58,21 @@ class ClearedDay(NamedTuple):
 
 
 def clear_day(
-    case: Case, goal: Goal, time_limit: float | None, progress: Callable[[Progress], None] | None
-) -> tuple[dict[str, Any], dict[str, pd.DataFrame], Mapping[str, Callable[[], pd.DataFrame]]]:
-    """The summary, the tables, and the tables that are made on demand."""
+    case: Case,
+    goal: Goal,
+    time_limit: float | None,
+    progress: Callable[[Progress], None] | None,
+    extend: Extend | None = None,
+    solver: str | None = None,
+) -> tuple[dict[str, Any], dict[str, pd.DataFrame], Mapping[str, Source], Callable[[], ConcreteModel]]:
+    """The summary, the tables, the tables that are made on demand, and what makes the named model."""
     if not all(number >= 0 for number in (*goal, time_limit or 0)):
         raise InputError("the gap and the time limit must be numbers that are not negative")
     budget, early_warnings = Budget(time_limit), _before_the_search(case, goal)
     for warning in early_warnings:
         log.warning(warning)
     with budget.catching_ctrl_c(), paused_garbage_collection():
-        clear = partial(_clear, goal=goal, budget=budget, progress=progress or (lambda _: None))
+        clear = partial(_clear, goal=goal, budget=budget, progress=progress or (lambda _: None), extend=extend, other=_other_solver(solver))
         cleared, schemes = clear_with_schemes(with_demand_curves(case, range(1, case.hours + 1)), clear)
         with budget.timing("tables_s"):
             log.info("tables")
@@ -91,9 +103,20 @@ def clear_day(
         hours=case.hours,
         congestion_rent=float(-tables["settlement"].total.sum()),
         timings={**budget.timings, "highs_s": cleared.highs_s, "total_s": budget.elapsed_s},
+        **cleared.handover.summary(),
+        **({"solver": solver} if solver else {}),
     )
-    on_demand = {"shift_factors": cache(partial(shift_factor_table, cleared.problem, cleared.prices))}
-    return summary, tables, on_demand
+    on_demand: dict[str, Source] = {"shift_factors": partial(shift_factor_table, cleared.problem, cleared.prices)}
+    (tables if extend else on_demand)["extra_constraints"] = cleared.handover.extra_constraints(cleared.prices)
+    return summary, tables, on_demand, partial(cleared.handover.solved_model, cleared.prices)
+
+
+def _other_solver(name: str | None) -> "OtherSolver | None":
+    if name is None:
+        return None
+    from dam.day_ahead.other_solver import OtherSolver
+
+    return OtherSolver(name)
 
 
 def _before_the_search(case: Case, goal: Goal) -> list[str]:
@@ -110,16 +133,21 @@ def _before_the_search(case: Case, goal: Goal) -> list[str]:
     return warnings
 
 
-def _clear(case: Case, goal: Goal, budget: Budget, progress: Callable[[Progress], None]) -> ClearedDay:
+def _clear(case: Case, goal: Goal, budget: Budget, progress: Callable[[Progress], None], extend: Extend | None, other: "OtherSolver | None") -> ClearedDay:
     started_s = budget.elapsed_s
     with budget.timing("build_s"):
         log.info("building")
         market = Clearing(case, range(1, case.hours + 1))
+        market.is_extended = extend is not None
         day = build(market, curve_accuracy=max(goal.share / 4, DEFAULT_GAP))
+        handover = Handover(day.problem, partial(constants, day), by_hour=True, extend=extend)
     solver, integers, search = market.solver, market.model.integers, None
-    try:
+    with handover.blaming_the_extension(), _blaming_the_case(case):
         with budget.timing("search_s"):
-            if integers:
+            if integers and other:
+                decisions = other.search(day.problem, handover, goal, budget, progress)
+                solver.set_bounds(integers, decisions, decisions)
+            elif integers:
                 search = Search(day, goal, budget, progress)
                 budget.kept_back_s = _FINISH_SHARE * (budget.elapsed_s - started_s)
                 decisions = search.run()
@@ -129,12 +157,19 @@ def _clear(case: Case, goal: Goal, budget: Budget, progress: Callable[[Progress]
             log.info("pricing")
             solver.start_afresh()
             objective = solve_for_prices(day.problem)
-            bound = min(search.bound if search else solver.objective, objective)
+            bound = min(search.bound if search else other.bound if integers and other else solver.objective, objective)
             prices = read_prices(day.problem)
             share_ties(day.problem, prices, day.bids.tied(prices))
+    market.warnings += [_QUICK] if search and search.is_quick else []
+    highs_s = solver.seconds + (search.seconds if search else 0.0)
+    return ClearedDay(day, prices, objective, bound, cut_short, highs_s, handover)
+
+
+@contextmanager
+def _blaming_the_case(case: Case) -> Iterator[None]:
+    try:
+        yield
     except InfeasibleError:
         if faults := contradictions(case):
             raise InputError(faults) from None
         raise
-    market.warnings += [_QUICK] if search and search.is_quick else []
-    return ClearedDay(day, prices, objective, bound, cut_short, solver.seconds + (search.seconds if search else 0.0))

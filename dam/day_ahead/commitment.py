@@ -51,7 +51,7 @@ def planned_states(market: Clearing, units: list[Unit]) -> list[list[int | None]
             stop_limit = min(stop_limit, unit.lsl[0] + unit.ramp_down_mw)
         limited = min(unit.startup_limit_mw, stop_limit) < max(unit.hsl)
         sells_by_stopping = unit.name in offers_off_line or (limited and unit.name in offers_reserve)
-        worth_stopping = sells_by_stopping or not idles_free(unit)
+        worth_stopping = market.is_extended or sells_by_stopping or not idles_free(unit)
         states.append(forced_states(unit, stop_limit, worth_stopping))
     return states
 

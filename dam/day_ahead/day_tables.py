@@ -19,13 +19,13 @@ from sced.clearing.results.stations import with_stations
 def day_tables(day: Day, prices: Prices) -> dict[str, pd.DataFrame]:
     market, schedule = day.problem.market, read_schedule(day)
     resources, lmp = market.network.resources, prices.lmp[:, market.points.resource_nodes]
-    tables = market_tables(day.problem, prices) | reserve_tables(day.problem, prices)
+    tables = (market_tables(day.problem, prices) | reserve_tables(day.problem, prices)).frames()
     tables |= {
         "dispatch": _dispatch(day, schedule, lmp),
         "awards": _awards(day, prices),
     }
     tables["make_whole"] = make_whole(market.case, schedule, schedule.mw * lmp + reserve_revenue(tables, resources))
-    money = {"settlement": settle(tables, resources), "parties": party_table(market.case, tables)}
+    money = {"settlement": settle(tables, resources), "parties": party_table(market.case, tables).frame}
     return with_stations(market.case, tables) | money
 
 
@@ -43,7 +43,7 @@ def _dispatch(day: Day, schedule: Schedule, lmp: Floats) -> pd.DataFrame:
         cost=schedule.running_cost,
         startup_cost=schedule.startup_cost,
         soc_mwh=schedule.soc_mwh,
-    )
+    ).frame
 
 
 def _awards(day: Day, prices: Prices) -> pd.DataFrame:

@@ -8,13 +8,14 @@ import numpy as np
 from cases import InputError
 from dam.day_ahead.adequacy import add_adequacy
 from dam.day_ahead.bids import Bids, add_bids
-from dam.day_ahead.commitment import Awards, Commitment, add_commitment
+from dam.day_ahead.commitment import Awards, Commitment, add_commitment, is_forced
 from dam.day_ahead.or_larger import add_least_configurations
 from dam.day_ahead.output import add_capacity, add_energy_offers
 from dam.day_ahead.ramps import add_ramps, add_start_and_stop_limits
 from dam.day_ahead.startups import add_startups
 from dam.day_ahead.storage import add_state_of_charge
 from dam.day_ahead.units import in_service, read_units
+from networks.arrays import Floats
 from sced.clearing.parts.balance import add_power_balance
 from sced.clearing.parts.limits import Caps, caps_by_class, forward_pickup
 from sced.clearing.parts.market import Clearing
@@ -51,6 +52,14 @@ def build(market: Clearing, curve_accuracy: float) -> Day:
     problem = replace(add_network(market, offers), reserves=reserves)
     add_adequacy(problem, commitments, bids)
     return Day(problem, commitments, awards, soc_mwh, bids)
+
+
+def constants(day: Day) -> dict[str, Floats]:
+    """Periods × resources, wherever there is nothing to decide: a unit's award is 0, and it is on line or off."""
+    on = np.zeros((len(day.problem.market.hours), len(day.commitments)))
+    for commitment in day.commitments:
+        on[:, commitment.unit.number] = [is_forced(state, 1) for state in commitment.on]
+    return {"energy_award": np.zeros(on.shape), "on": on}
 
 
 def add_network(market: Clearing, offers: Offers) -> Problem:

@@ -5,13 +5,15 @@ from dam.explain.bids import explain_bid
 from dam.explain.hour import Hour
 from sced.clearing.results.outcome import Outcome
 from sced.explain.explanation import Explanation, Section
+from sced.explain.extension import extension_sections
 from sced.explain.lookup import checked_name, shared_sections
 
 
 def explain(result: Outcome, name: str, hour: int | None) -> Explanation:
     name, period = checked_name(result.case, name, with_bids=True), Hour(result, checked_hour(result.case, hour))
     sections = [*explain_bid(period, name), *shared_sections(period, name)]
-    return Explanation(tuple(Section(f"Hour {period.hour}. {title}", parts) for title, parts in sections))
+    in_the_hour = [Section(f"Hour {period.hour}. {title}", parts) for title, parts in sections]
+    return Explanation((*extension_sections(result), *in_the_hour))
 
 
 def checked_hour(case: Case, hour: int | None) -> int:

@@ -92,7 +92,7 @@ def commit_units(
         "ruc_commitments": commitments,
         "ruc_costs": costs_table(case, plan, commitments),
         "system": _system(study, plan, commitments),
-        "day_ahead_dispatch": by_hour(hours, resource=names, mw=plan.mw, committed=plan.on),
+        "day_ahead_dispatch": by_hour(hours, resource=names, mw=plan.mw, committed=plan.on).frame,
     }
     tables |= {f"study_{name}": rows for name, rows in study.tables.items() if name not in _NOT_KEPT}
     warnings = [*day_ahead.summary.get("warnings", []), *_unmet(case, tables["system"])]

@@ -30,6 +30,7 @@ from dam.verification.settlement import check_settlement, expected_ledger
 from dam.verification.units import read_units
 from sced.clearing.results.reported import Reported
 from sced.verification.shared.balance import check_balance
+from sced.verification.shared.extension import reported_extension
 from sced.verification.shared.choices import Choices
 from sced.verification.shared.contingencies import Contingencies
 from sced.verification.shared.curves import Curve
@@ -77,10 +78,11 @@ def prove_day(case: Case, reported: Reported, settled: bool = True) -> Proof:
     check_commitment(proof, case, units)
     add_operation(choices, case.rules, units, reserves)
     bids.check(choices, prices)
-    choices.check_no_better_move()
+    extension = reported_extension(proof, reported)
+    choices.check_no_better_move(extension.parties)
     proof.checked.append("limits, ramps and state of charge, and that no resource or bidder would rather move")
     offers = dispatch["startup_cost"].sum() + sum(unit.running_cost for unit in units) + reserves.cost + bids.cost
-    _check_objective(proof, reported, offers + balance.cost + congestion.penalties)
+    _check_objective(proof, reported, offers + balance.cost + congestion.penalties + extension.cost)
     if not settled:
         return proof
     load = -(grid.load_mw * prices.lmp[:, : len(grid.buses)]).sum()

@@ -55,6 +55,9 @@ OutOrWorkbook = Annotated[
 ]
 Top = Annotated[int, typer.Option("--top", min=1, metavar="N", help="Rows to print of each table.")]
 Format = Annotated[Layout, typer.Option("--format", help="With --out: `ercot` adds files in ERCOT's report layouts.")]
+ModelFile = Annotated[
+    Path | None, typer.Option("--write-model", metavar="FILE", help="Write the model as .lp or .mps, with its names.")
+]
 Report = Annotated[
     Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report that opens offline.")
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
-from sced.commands.options import Format, Layout, Out, OutOrWorkbook, Report
+from sced.commands.options import Format, Layout, ModelFile, Out, OutOrWorkbook, Report
 from sced.commands.terminal import progress, say, warn
 
 if TYPE_CHECKING:
@@ -67,3 +67,25 @@ class ResultOutput(Output):
     """For one result, which may also be written as a workbook."""
 
     folder: OutOrWorkbook = None
+
+
+@dataclass(frozen=True)
+class RunOutput(ResultOutput):
+    """For a result that has a model."""
+
+    model: ModelFile = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.model:
+            from sced.clearing.handover.model_files import check_model_file
+
+            check_model_file(self.model)
+
+    def deliver(self, result: Cleared, show: Callable[[Cleared], None], said: Container[str] = ()) -> None:
+        super().deliver(result, show, said)
+        if self.model:
+            from sced.clearing.handover.model_files import write_model
+
+            write_model(result.model, self.model)
+            say(f"Wrote the model to {self.model}")

@@ -1,7 +1,7 @@
 """`sced run`."""
 
 from sced.commands import options
-from sced.commands.output import ResultOutput
+from sced.commands.output import RunOutput
 
 
 def run(
@@ -9,7 +9,7 @@ def run(
     hour: options.Hour = None,
     *,
     given: options.IntervalOptions,
-    output: ResultOutput,
+    output: RunOutput,
 ) -> None:
     """Clear one interval: Base Points, System Lambda, LMPs and shadow prices."""
     import sced

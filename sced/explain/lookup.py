@@ -32,6 +32,7 @@ from sced.explain.constraints import explain_constraints
 from sced.explain.contingencies import explain_contingency
 from sced.explain.dc_lines import explain_dc_lines
 from sced.explain.explanation import Explanation, Section
+from sced.explain.extension import extension_sections
 from sced.explain.interval import Interval
 from sced.explain.period import Period
 from sced.explain.points import explain_point
@@ -41,7 +42,7 @@ from sced.explain.stations import explain_station, station_buses
 
 def explain(result: Outcome, name: str) -> Explanation:
     name = checked_name(result.case, name)
-    return Explanation(tuple(shared_sections(Interval(result), name)))
+    return Explanation((*extension_sections(result), *shared_sections(Interval(result), name)))
 
 
 def checked_name(case: Case, name: object, with_bids: bool = False) -> str:

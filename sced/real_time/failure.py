@@ -4,15 +4,19 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from cases.columns import Columns
 from cases.rules import Rules
 from cases.schema import BASE_CASE
 
+NONE_VIOLATED = pd.DataFrame()
 
-def failure_by_violation(rules: Rules, tables: Mapping[str, pd.DataFrame]) -> tuple[str, pd.DataFrame]:
+
+def failure_by_violation(rules: Rules, tables: Mapping[str, Columns]) -> tuple[str, pd.DataFrame]:
     """Why a solved interval counts as failed, or blank; and the rows of `shadow_prices` that make it so."""
     if not rules["failure.on_violation"]:
-        return "", pd.DataFrame()
-    rows, system, least_mw = tables["shadow_prices"], tables["system"].iloc[0], rules["failure.least_violation_mw"]
+        return "", NONE_VIOLATED
+    rows, system = tables["shadow_prices"].frame, tables["system"].frame.iloc[0]
+    least_mw = rules["failure.least_violation_mw"]
     critical = (rows.contingency == BASE_CASE) | (rows.element == "") | (rows["class"] == "cascading")
     violated = rows[critical & (rows.violation_mw > least_mw) & (rows.cap > 0)]
     balance = ["power balance"] if system.under_generation_mw + system.over_generation_mw > least_mw else []

@@ -1,10 +1,11 @@
 """The table of overloads that did not reach SCED, each with its reason."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
+from cases.columns import Columns
 from cases.derived.operator_actions import OperatorActions
 from cases.schema import DIRECTIONS
 from sced.clearing.results.shared_tables import typed_table
@@ -15,12 +16,13 @@ _LABEL = dict.fromkeys(["constraint", "contingency", "element", "direction"], "s
 
 
 def filter_tables(
-    solution: Solution, shadow_prices: pd.DataFrame, schemes: pd.DataFrame | None
+    solution: Solution, cleared: Mapping[str, Columns], schemes: pd.DataFrame | None
 ) -> dict[str, pd.DataFrame]:
     """`filtered`, and `shadow_prices` without the screened rows that are there. Nothing if the case has no filter."""
     actions, drap = OperatorActions(solution.interval.case), solution.interval.case.rules["drap"]
     if not (actions.named("exclude") or drap or schemes is not None):
         return {}
+    shadow_prices = cleared["shadow_prices"].frame
     rows = [*_screened(solution, actions), *_listed(shadow_prices, actions), *_remedied(schemes)]
     types = _LABEL | {"flow_mw": float, "limit_mw": float, "reason": "str", "overloads": int}
     filtered = typed_table(rows, types)

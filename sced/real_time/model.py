@@ -1,8 +1,9 @@
 """SCED's linear program, and one solution of it."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from cases import Case
 from cases.case import Arrays
 from cases.columns import Columns
 from networks.arrays import Floats
+from sced.clearing.handover.handover import Extend, Handover
 from sced.clearing.parts.balance import add_power_balance
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.limits import Caps, hrl_mw, pickup_weights
@@ -55,6 +57,7 @@ class Step(NamedTuple):
     objective: float
     prices: Prices
     mw: Floats  # the Base Point of every resource
+    handover: Handover
 
     @property
     def lmp(self) -> Floats:
@@ -78,15 +81,19 @@ class Start(NamedTuple):
     shadow_prices: Columns
     dispatch: Columns
 
+    @classmethod
+    def of(cls, tables: Mapping[str, Columns]) -> "Start":
+        return cls(tables["shadow_prices"], tables["dispatch"])
+
 
 class Interval:
     """One interval's limits, curves and caps, to be solved on these or others."""
 
-    def __init__(self, case: Case, hour: int, start: Start | None, effort: Effort) -> None:
+    def __init__(self, case: Case, hour: int, start: Start | None, effort: Effort, extend: Extend | None = None) -> None:
         started = time.perf_counter()
         self._unused = [market := Clearing(case, [hour])]
         self.case, self.network = market.case, market.network
-        self._hour, self._start, self._effort = hour, start, effort
+        self._hour, self._start, self._effort, self._extend = hour, start, effort, extend
         self.limits = dispatch_limits(self.case, hour, self.network.node_energised[self.network.resource_nodes])
         self.curves = sced_curves(self.case, hour, self.limits)
         self.caps = shadow_price_caps(market)
@@ -96,11 +103,14 @@ class Interval:
         started = time.perf_counter()
         market = self._unused.pop() if self._unused else Clearing(self.case, [self._hour])
         problem, base_points = build(market, self.limits, curves, caps)
+        handover = Handover(problem, partial(_constants, len(curves)), by_hour=False, extend=self._extend)
         self._prepare(problem)
         built = time.perf_counter()
-        objective = solve_for_prices(problem)
+        with handover.blaming_the_extension():
+            objective = solve_for_prices(problem)
         prices = read_prices(problem)
         share_ties(problem, prices)
+        market.solver.simplex.release()
         self._effort.solves += market.solver.solves
         self._effort.build_s += built - started
         self._effort.solve_s += time.perf_counter() - built
@@ -108,7 +118,7 @@ class Interval:
         mw = np.zeros(len(curves))
         mw[list(base_points.mw)] = market.solver.values(base_points.mw.values())
         mw = mw.clip(base_points.lowest, base_points.highest) + 0.0
-        return Step(problem, self.limits, curves, base_points, objective, prices, mw)
+        return Step(problem, self.limits, curves, base_points, objective, prices, mw, handover)
 
     def _prepare(self, problem: Problem) -> None:
         lmp = np.full(len(problem.market.points), np.nan)
@@ -118,3 +128,8 @@ class Interval:
             resource = Arrays(self.case).resources.numbers("resource", dispatch.resource)
             lmp[problem.market.points.resource_nodes[resource[resource >= 0]]] = dispatch.lmp[resource >= 0]
         problem.offers.start_near(lmp)
+
+
+def _constants(resource_count: int) -> dict[str, Floats]:
+    """A resource that is not on line has no variable, and a Base Point of 0."""
+    return {"base_point": np.zeros((1, resource_count))}

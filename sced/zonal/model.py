@@ -64,7 +64,7 @@ def clear(case: Case, interval: int = 1, before_mw: Floats | None = None) -> Cle
     deployments = portfolios[[*KEY, "schedule_mw"]].assign(
         up_mw=up, down_mw=down, mw=up - down + excess_mw["bid_limit"], ramp_low_mw=reach_mw[0], ramp_high_mw=reach_mw[1]
     )
-    return Cleared(objective, bids, deployments, excess_mw, market_tables(problem, prices))
+    return Cleared(objective, bids, deployments, excess_mw, market_tables(problem, prices).frames())
 
 
 def add_bids(market: Clearing, offers: Offers, bids: Bids, zones: list[int]) -> Moves:

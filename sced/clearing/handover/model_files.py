@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cases import Fault, InputError
-from cases.files.atomic import write_file
+from cases.files.atomic import check_file, write_file
 
 _FORMATS = (".lp", ".mps")
 _LONGEST_NAME = 240  # with Pyomo's prefix for a constraint, within the 255 characters that solvers read
@@ -14,6 +14,7 @@ _LONGEST_NAME = 240  # with Pyomo's prefix for a constraint, within the 255 char
 def check_model_file(path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise InputError(Fault("a model is written as .lp or .mps", "--write-model", value=str(path)))
+    check_file(path)
 
 
 def write_model(model: Any, path: Path) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from cases.schema import DIRECTIONS
 from sced.clearing.parts.monitors import Monitor
+from sced.clearing.parts.reserves import NO_RESOURCE
 from sced.clearing.pricing.problem import Problem
 from sced.clearing.solver.modelling import expressions
 
@@ -17,8 +18,12 @@ RENAMED = {"on": "committed", "energy_award": "award"}
 # What the parts of each family's key are. `hour`, `resource`, `point`, `island` and `offer` are numbers that get names.
 KEYS = {
     "resource": "base_point stored_energy_discharging",
-    "resource side": "emergency_ramp reserve_capacity regulation_ramp award_limit",
-    "hour resource": "energy_award on_line_headroom headroom footroom startup_limit shutdown_limit ramp_up ramp_down "
+    "resource side": "emergency_ramp reserve_capacity regulation_ramp",
+    "resource service subtype": "award_limit",
+    "hour resource link": "linked_reserve",
+    "number hour": "fixed_reserve_block whole_reserve_block",
+    "train": "train_reserve_capacity",
+    "hour resource": "energy_award off_line_headroom headroom dc_sent dc_loss least_configuration footroom startup_limit shutdown_limit ramp_up ramp_down "
     "state_of_charge stored charge discharge net_output charge_only discharge_only stored_energy storage_room",
     "resource hour": "on start stop state_change minimum_up_time minimum_down_time start_matched charging",
     "resource stopped": "stop_matched",
@@ -26,7 +31,7 @@ KEYS = {
     "train hour": "train_down_after_stop train_down_before_start",
     "train hour state": "transition_from transition_to",
     "train hour state state": "transition",
-    "hour name": "train_headroom reserve_requirement bid_curve",
+    "hour name": "train_ramp_up train_ramp_down train_headroom reserve_requirement reserve_system_limit bid_curve",
     "name row": "variable_block fixed_block",
     "hour point": "net_injection injection_sum",
     "hour": "power_balance",
@@ -35,6 +40,7 @@ KEYS = {
     "offer": "curve",
     "offer number": "block block_limit",
 }
+DESCRIBED = {"reserve_award", "unserved_reserve", "flow_limit", "overload"}  # named from what holds them, not by key
 _KEYS = {family: parts.split() for parts, families in KEYS.items() for family in families.split()}
 _NUMBERED = ("block", "reserve_award", "unserved_reserve")  # their blocks are numbered from 1
 
@@ -93,7 +99,8 @@ class Names:
     def _reserves(self) -> Iterable[tuple[int, tuple[Index, int]]]:
         reserves = self._problem.reserves
         for block in reserves.blocks:
-            yield id(block.variable), ((self._resources[block.resource], block.service), block.period)
+            party = block.link if block.resource == NO_RESOURCE else self._resources[block.resource]
+            yield id(block.variable), ((party, block.service), block.period)
         for (period, service), blocks in reserves.unserved.items():
             yield from ((id(block), ((service,), period)) for block in blocks)
 

@@ -68,6 +68,7 @@ class Clearing:
         self.weighed = [self.points.weighed(*period) for period in by_period]
         self.point_weights = [points.weights for points in self.weighed]
         self.energised = np.array([points.energised for points in self.weighed])  # periods × points
+        self.is_extended = False  # by a user, whose constraints can make any shortcut of ours wrong
         self.dc_ends: list[DcEnd] = []
         self.fixed_mw = np.hstack([-self.load_mw, np.zeros((len(hours), len(self.network.resources)))])
         self._terms: list[dict[int, Terms]] = [{} for _ in hours]  # by period and point

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -12,35 +12,48 @@ from cases.advice.unused import unused_warnings
 from cases.origin import origin, tables_digest
 from cases.schema.frames import own_copy
 from sced.clearing.results.files import summary_json, write_tables
+from sced.clearing.results.lazy_tables import LazyTables, Source
 
 
 class Outcome:
     """Each table is an attribute, such as `result.prices`, and a pandas frame that is your own copy.
 
-    Tables `on_demand` are large: they are made when first asked for, and are not written.
+    Tables `on_demand` are not written. `model` makes the Pyomo model, for a market that hands one over.
     """
 
     def __init__(
         self,
         case: Case,
         summary: Mapping[str, Any],
-        tables: Mapping[str, pd.DataFrame],
-        on_demand: Mapping[str, Callable[[], pd.DataFrame]] = {},
+        tables: Mapping[str, Source],
+        on_demand: Mapping[str, Source] = {},
+        model: Callable[[], Any] | None = None,
     ) -> None:
-        vars(self).update(case=case, _summary=dict(summary), _tables=dict(tables), _on_demand=dict(on_demand))
+        vars(self).update(case=case, _summary=dict(summary), _model=model)
+        vars(self).update(_tables=LazyTables(tables), _on_demand=LazyTables(on_demand))
 
     case: Case
     _summary: dict[str, Any]
-    _tables: dict[str, pd.DataFrame]
-    _on_demand: dict[str, Callable[[], pd.DataFrame]]
+    _tables: LazyTables
+    _on_demand: LazyTables
+    _model: Callable[[], Any] | None
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if not name.startswith("_"):
-            if name in self._tables:
-                return own_copy(self._tables[name])
-            if name in self._on_demand:
-                return own_copy(self._on_demand[name]())
-        raise AttributeError(f"this result has no {name}")
+            for tables in (self._tables, self._on_demand):
+                if name in tables:
+                    return own_copy(tables[name].frame)
+        advice = "; one that was stored or pickled keeps none, so clear the case again" * (name == "model")
+        raise AttributeError(f"this result has no {name}{advice}")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_model": None}
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: dict) -> Self:
+        return self
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a result does not change")
@@ -54,11 +67,12 @@ class Outcome:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that `write` writes."""
-        return {name: own_copy(table) for name, table in self._tables.items()}
+        return {name: own_copy(table.frame) for name, table in self._tables.items()}
 
     @property
     def summary(self) -> dict[str, Any]:
-        return deepcopy(self._summary)
+        rules = {"rules": dict(self._summary["rules"])} if "rules" in self._summary else {}  # many, and none can change
+        return deepcopy(self._summary | dict.fromkeys(rules)) | rules
 
     @property
     def status(self) -> str:
@@ -75,6 +89,17 @@ class Outcome:
     def write(self, folder: str | Path) -> None:
         """Write summary.json and each table as CSV, or an .xlsx workbook. An earlier result is replaced whole."""
         write_result(self, folder, {})
+
+
+def arrays_of(result: Outcome, on_demand: bool = False) -> LazyTables:
+    """Its tables as arrays, for our own loops over many results."""
+    return result._on_demand | result._tables if on_demand else result._tables
+
+
+def new_model(result: Outcome) -> Any:
+    if result._model is None:
+        raise AttributeError("model")
+    return result._model()
 
 
 def write_result(result: Outcome, folder: str | Path, more: Mapping[str, pd.DataFrame]) -> None:

@@ -17,8 +17,17 @@ _REFUSED = "HiGHS refused the model: look for a huge number in the case"
 
 def new_highs(options: Mapping[str, Any]) -> highspy.Highs:
     highs = highspy.Highs()
-    set_options(highs, {"output_flag": False, **options})
+    set_options(highs, {"output_flag": False, "threads": 1, **options})
     return highs
+
+
+def run_highs(highs: highspy.Highs) -> None:
+    """Each thread has one scheduler, whose size all its solvers must agree on. So ours neither meets nor leaves one."""
+    highs.resetGlobalScheduler(False)
+    try:
+        highs.run()
+    finally:
+        highs.resetGlobalScheduler(False)
 
 
 def set_options(highs: highspy.Highs, options: Mapping[str, Any]) -> None:

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from networks.arrays import Bools, Floats, Ints
-from sced.clearing.solver.calls import Status, check, check_solved, new_highs, pass_rows
+from sced.clearing.solver.calls import Status, check, check_solved, new_highs, pass_rows, run_highs
 from sced.clearing.solver.program import RowBlock
 from sced.errors import SEARCH_THREAD
 
@@ -76,13 +76,9 @@ def _search(highs: highspy.Highs, is_late: Callable[[], bool]) -> tuple[Floats |
         bound = event.data_out.mip_dual_bound
         event.interrupt(stop.is_set())
 
-    def run() -> None:
-        highs.run()
-        highs.resetGlobalScheduler(False)  # this thread's; on Windows it must go before the thread does
-
     highs.cbMipImprovingSolution += improved
     highs.cbMipInterrupt += polled
-    worker = threading.Thread(target=run, name=SEARCH_THREAD)
+    worker = threading.Thread(target=run_highs, args=[highs], name=SEARCH_THREAD)
     worker.start()
     try:
         while worker.is_alive() and not is_late():

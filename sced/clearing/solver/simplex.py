@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from networks.arrays import Bools
-from sced.clearing.solver.calls import NO_SOLUTION, Status, check, check_solved, new_highs, set_options
+from sced.clearing.solver.calls import NO_SOLUTION, Status, check, check_solved, new_highs, run_highs, set_options
 from sced.errors import SolveError
 
 Basis: TypeAlias = highspy.HighsBasis
@@ -56,10 +56,10 @@ class Simplex:
         shortcuts = (_DEVEX if self.weights_lost else {}) | (_EXACT_COSTS if self.has_fine_costs else {})
         if not shortcuts or not self._finishes_with(shortcuts):
             self.weights_lost = self.has_fine_costs = False
-            highs.run()
+            run_highs(highs)
         if highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit, *NO_SOLUTION):
             highs.clearSolver()  # a cold start may yet succeed
-            highs.run()
+            run_highs(highs)
         self.runs, self.seconds = self.runs + 1, self.seconds + time.perf_counter() - started
         if highs.getModelStatus() == Status.kTimeLimit:
             raise StoppedError("the time ran out")
@@ -87,6 +87,10 @@ class Simplex:
         basis.alien = True
         check(self.highs.setBasis(basis))
         self.weights_lost = True
+
+    def release(self) -> None:
+        """Free the program in HiGHS, which a result has no more use for."""
+        check(self.highs.clearModel())
 
     def forget(self) -> None:
         check(self.highs.clearSolver())
@@ -116,7 +120,7 @@ class Simplex:
         """Whether a run with these options ends before their limit on iterations. If not, it is undone."""
         before = self.basis()
         set_options(self.highs, options)
-        self.highs.run()
+        run_highs(self.highs)
         set_options(self.highs, _USUAL)
         if stalled := self.highs.getModelStatus() == Status.kIterationLimit:
             check(self.highs.setBasis(before))  # the one that it stopped at fits only the costs that HiGHS perturbed

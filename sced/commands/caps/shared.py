@@ -23,9 +23,10 @@ def begin(study: "Study") -> None:
 
 
 def show_stations(case: "Case", constraints: "pd.DataFrame") -> None:
+    from cases.columns import Columns
     from sced.clearing.results.stations import located
 
-    show_places(located(case, constraints[:MOST_ROWS]), MOST_ROWS)
+    show_places(located(case, Columns.of(constraints[:MOST_ROWS])).frame, MOST_ROWS)
 
 
 def finish(study: "Study", out: Path | None, report: Path | None = None) -> None:

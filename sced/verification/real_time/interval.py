@@ -23,6 +23,7 @@ from sced.verification.real_time.network import ScedLimits
 from sced.verification.real_time.offers import first_step_curves, mitigated_curves, with_reserve_market
 from sced.verification.real_time.price_adder import check_price_adders
 from sced.verification.shared.balance import check_balance
+from sced.verification.shared.extension import reported_extension
 from sced.verification.shared.choices import Choices
 from sced.verification.shared.contingencies import Contingencies
 from sced.verification.shared.corrections import name_corrections
@@ -201,6 +202,8 @@ def _check_awards(
         position.add_joint_limits(droppable_mw[i])
         position.add_award_limits(capability, own_services)
         position.check_final_charge(proof, dispatch["mw"][0, i], dispatch["soc_mwh"][0, i])
-    choices.check_no_better_move()
+    extension = reported_extension(proof, reported)
+    choices.check_no_better_move(extension.parties)
+    cost += extension.cost
     proof.checked.append(f"the limits of {len(units):,} resources, and that none would rather move at its prices")
     return cost

@@ -5,7 +5,7 @@ each quantity up to 1 MW either way, against only the limits that the awards alr
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,8 +70,10 @@ class Choices:
         self._proof.require(abs(total - value) <= MW, f"{what}, and is {figure(abs(total - value))} MW off")
         self._touched += [terms, {quantity: -weight for quantity, weight in terms.items()}]
 
-    def check_no_better_move(self) -> None:
+    def check_no_better_move(self, held: Container[str] = ()) -> None:
+        """The parties that are `held` may have limits that we cannot see, so they stay where they are."""
         free = [q for q in self._quantities if (q.can_rise or q.can_fall) and np.isfinite([q.mw, q.price]).all()]
+        free = [quantity for quantity in free if quantity.party not in held]
         rise = [q.curve.price(q.mw + MW) + OFFER_PRICE - q.price for q in free]
         fall = [q.price + OFFER_PRICE - q.curve.price(q.mw - MW) for q in free]
         loss = np.array([rise, fall])
