@@ -105,7 +105,7 @@ class Case:
     @cached_property
     def rules(self) -> Rules:
         """The rules in force: the case's own settings on top of its preset."""
-        return Rules({**self._preset, **self._settings})
+        return Rules(dict(self._preset.items()) | dict(self._settings))
 
     def with_rules(self, settings: Mapping[str, Any] | None = None, *, rules: str | Path | None = None) -> "Case":
         """This case with `settings` on top of its own rules, or with another preset or file of `rules` beneath them."""

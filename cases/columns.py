@@ -144,5 +144,7 @@ class Columns:
 
     def numbers(self, column: str, names: Sequence[str] | np.ndarray) -> np.ndarray:
         """The row that has each of these names in a column, or -1."""
-        place = self._columns[column].places
-        return np.array([place.get(name, -1) for name in names], dtype=np.intp)
+        own = self._columns[column]
+        if len(names) == len(own.places) == len(self) and (own.array == np.asarray(names, dtype=object)).all():
+            return np.arange(len(self))
+        return np.array([own.places.get(name, -1) for name in names], dtype=np.intp)

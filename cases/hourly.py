@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases.case import Arrays, Case
-from cases.columns import Columns
 from cases.clock import INTERVALS_PER_HOUR
+from cases.columns import Columns
 from cases.errors import Fault, InputError
 from cases.schema import ALL_HOURS
 

@@ -86,7 +86,7 @@ class Network:
 
     def outage_numbers(self, names: Iterable[str]) -> np.ndarray:
         """Each contingency's number; 0, the base case, for a blank or a name that is only a label."""
-        return self.contingencies.get_indexer(pd.Index(names, dtype="str")).clip(min=0)
+        return numbers_in(self.contingencies, names).clip(min=0)
 
     @contextmanager
     def naming_singular_branches(self) -> Iterator[None]:
@@ -97,6 +97,11 @@ class Network:
             names = name_some(self.branches[error.branches])
             cause = f"the network is singular{when}: the reactances of {names} cancel; correct one of them"
             raise InputError(Fault(cause, "branches", column="x_pu")) from None
+
+
+def numbers_in(index: pd.Index, names: Iterable[str]) -> Ints:
+    """Each name's place, or −1. For the few names of one run, this is far quicker than `get_indexer`."""
+    return np.array([index.get_loc(name) if name in index else -1 for name in names], dtype=np.intp)
 
 
 def standing_network(case: Case) -> Network:

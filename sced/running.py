@@ -9,7 +9,7 @@ import pandas as pd
 
 from cases import Case
 from cases.advice.offers import offer_warnings
-from cases.case import derive
+from cases.case import Arrays, derive
 from cases.derived.demand_curves import with_demand_curves
 from cases.derived.operator_actions import with_operator_actions
 from cases.derived.ruc_offers import with_ruc_offers
@@ -17,10 +17,10 @@ from cases.errors import name_some
 from cases.hourly import checked_hour
 from cases.hourly_network import network_in_hour
 from cases.loading import CaseSource, as_case
-from sced.clearing.pricing.remedial import clear_with_schemes
-from sced.clearing.results.outcome import arrays_of, summarise
-from sced.clearing.results.lazy_tables import LazyTables
 from sced.clearing.handover.handover import Extend
+from sced.clearing.pricing.remedial import clear_with_schemes
+from sced.clearing.results.lazy_tables import LazyTables
+from sced.clearing.results.outcome import arrays_of, summarise
 from sced.clearing.results.parties import party_table
 from sced.clearing.results.stations import located
 from sced.clearing.solver.modelling import paused_garbage_collection
@@ -122,7 +122,7 @@ def _warnings(case: Case, solution: Solution, tables: LazyTables) -> list[str]:
     warnings = [*solution.problem.market.warnings, *interval.limits.warnings]
     if first:
         uncapped = first.competitiveness.mitigate & np.isinf(first.offer_limits.cap) & interval.limits.on_line
-        if (uncapped := uncapped & (interval.case.resources.kind.to_numpy() == "")).any():
+        if (uncapped := uncapped & (Arrays(interval.case).resources.kind == "")).any():
             names = name_some(interval.network.resources[uncapped])
             warnings.append(f"not mitigated, as they have neither a mitigated_offer_cap nor a kind: {names}")
     if has_many_shift_factors(solution):

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from cases.case import Case, derive
+from cases.case import Arrays, Case, derive
 from cases.hourly import rows_in_hour
 from cases.rules import Rules
 from cases.schema.frames import conform
@@ -20,7 +20,7 @@ _STACKED = ("REGUP", "RRS", "ECRS", "NSPIN")  # the services that share the aggr
 
 def with_demand_curves(case: Case, hours: Sequence[int]) -> Case:
     """The case with `as_demand` for each planned service that has none in one of these hours."""
-    if not len(case.as_plan):
+    if not len(Arrays(case).as_plan):
         return case
     rows = []
     for hour in hours:

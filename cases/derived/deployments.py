@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cases.case import Case, derive
+from cases.case import Arrays, Case, derive
 from cases.clock import INTERVALS_PER_HOUR
 from cases.schema import ALL_HOURS
 
@@ -13,9 +13,9 @@ _INTERVAL_MIN = 60 / INTERVALS_PER_HOUR
 
 def deployed_mw(case: Case, hour: int) -> dict[str, float]:
     """By type, for a single run: the rows that never end, and any others as they stand in the hour's first interval."""
-    rows = case.deployments
-    if rows.empty:
+    if not len(Arrays(case).deployments):
         return {}
+    rows = case.deployments
     standing = rows.index.isin(rows.query(STANDING).index)
     timed = 0.0 if hour == ALL_HOURS else _shares(case, (hour - 1) * INTERVALS_PER_HOUR + 1)
     mw = (rows.mw * np.where(standing, 1.0, timed)).groupby(rows.type).sum()
@@ -24,9 +24,9 @@ def deployed_mw(case: Case, hour: int) -> dict[str, float]:
 
 def with_deployments_at(case: Case, interval: int) -> Case:
     """The case for one interval of a sequence, with the MW that count in it as rows that never end."""
-    rows = case.deployments
-    if rows.empty:
+    if not len(Arrays(case).deployments):
         return case
+    rows = case.deployments
     return derive(
         case, deployments=rows.assign(mw=rows.mw * _shares(case, interval), first_interval=1, last_interval=0)
     )

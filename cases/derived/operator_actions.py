@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from cases.case import Case, derive
+from cases.case import Arrays, Case, derive
 from cases.derived.cap_classes import named_cap
 from cases.schema import BASE_CASE, DIRECTIONS
 from cases.schema.frames import conform
@@ -17,9 +17,8 @@ class OperatorActions:
     """The rows of `operator_actions`, to look up by constraint."""
 
     def __init__(self, case: Case) -> None:
-        rows = case.operator_actions
-        columns = (rows[name].tolist() for name in ("constraint", "contingency", "action", "percent") if len(rows))
-        self._percent = {(name, under, action): percent for name, under, action, percent in zip(*columns, strict=True)}
+        rows = Arrays(case).operator_actions.rows("constraint", "contingency", "action", "percent")
+        self._percent = {(name, under, action): percent for name, under, action, percent in rows}
 
     def __bool__(self) -> bool:
         return bool(self._percent)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from cases.case import Case, derive
+from cases.case import Arrays, Case, derive
 from cases.hourly import limits_mw, rows_in_hour
 from cases.schema.frames import conform
 
@@ -14,19 +14,19 @@ Points = list[tuple[float, float]]  # of an offer curve, in rising order: (MW, $
 
 def with_ruc_offers(case: Case, hour: int) -> Case:
     """The case with the hour's `ruc_commitments` on line, and their offers raised to the RUC floor."""
-    committed = case.ruc_commitments
-    committed = committed[committed.hour == hour] if len(committed) else committed
-    if case.rules["proxy_as_offers"] and case.resources.ruc.any():
-        case = _with_reserve_floor(case, hour, case.resources.resource[case.resources.ruc])
-    if committed.empty:
+    resources, commitments = Arrays(case).resources, Arrays(case).ruc_commitments
+    committed = commitments.resource[commitments.hour == hour]
+    if case.rules["proxy_as_offers"] and resources.ruc.any():
+        case = _with_reserve_floor(case, hour, resources.resource[resources.ruc])
+    if not len(committed):
         return case
-    case, floor = _on_line(case, committed.resource), case.rules["proxy.ruc_floor"]
+    case, floor = _on_line(case, committed), case.rules["proxy.ruc_floor"]
     owners_mw = owners_hsl_mw(case, hour)
     curves = {name: _raised(curve_of(case, hour, name) or [(0.0, floor)], floor, mw) for name, mw in owners_mw.items()}
 
     started = [name for name, mw in owners_mw.items() if mw == 0]
-    resources = case.resources.assign(ruc=case.resources.ruc | case.resources.resource.isin(started))
-    return with_curves(_with_reserve_floor(derive(case, resources=resources), hour, started), curves)
+    flagged = case.resources.assign(ruc=case.resources.ruc | case.resources.resource.isin(started))
+    return with_curves(_with_reserve_floor(derive(case, resources=flagged), hour, started), curves)
 
 
 def _with_reserve_floor(case: Case, hour: int, names: Collection[str]) -> Case:
@@ -61,7 +61,7 @@ def with_curves(case: Case, curves: Mapping[str, Points]) -> Case:
     return derive(case, offers=pd.concat([case.offers[~case.offers.resource.isin(curves)], new], ignore_index=True))
 
 
-def _on_line(case: Case, names: pd.Series) -> Case:
+def _on_line(case: Case, names: Collection[str]) -> Case:
     """These are on line unless they are out, and the other configurations of their trains are off."""
     resources, hourly = case.resources, case.availability
     chosen = resources.resource.isin(names)

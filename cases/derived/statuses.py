@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cases.case import Arrays, Case
+from cases.columns import Columns
 from cases.errors import Fault
 from cases.hourly import hourly_status
 
@@ -31,30 +31,37 @@ def real_time_statuses(case: Case, hour: int) -> Statuses:
     output_mw = np.where(quick_start & np.isnan(output_mw), 0.0, output_mw)
     statuses = Statuses(status, quick_start, np.zeros(len(status), dtype=bool), output_mw, [])
     in_train = resources.train != ""
-    return _one_configuration(case.resources, statuses, hourly == "on", in_train) if in_train.any() else statuses
+    return _one_configuration(resources, statuses, hourly == "on", in_train) if in_train.any() else statuses
 
 
 def _one_configuration(
-    resources: pd.DataFrame, statuses: Statuses, scheduled: NDArray[np.bool_], in_train: NDArray[np.bool_]
+    resources: Columns, statuses: Statuses, scheduled: NDArray[np.bool_], in_train: NDArray[np.bool_]
 ) -> Statuses:
     """A train is in the configuration with the best claim, and that one takes over the plant's output.
 
     The claims, from the best: `on` in this hour; `on` with no `initial_h` that says otherwise; `on`; a quick start.
     """
-    on, train = statuses.status == "on", resources.train.to_numpy()
+    on, (trains, train) = statuses.status == "on", np.unique(resources.train, return_inverse=True)
+
+    def largest_in_its_train(values: NDArray) -> NDArray:
+        largest = np.full(len(trains), np.nan)
+        np.fmax.at(largest, train, values)
+        return largest[train]
+
     claim = np.select([on & scheduled, on & ~(resources.initial_h < 0), on, statuses.quick_start], [4, 3, 2, 1], 0)
-    best = pd.Series(claim).groupby(train).transform("max").to_numpy()
+    best = largest_in_its_train(claim)
     displaced = in_train & (claim < best) & (statuses.status != "out")
     chosen = in_train & (claim == best) & (best > 0)
 
-    plant_mw = pd.Series(statuses.output_mw).groupby(train).transform("max").to_numpy()
+    plant_mw = largest_in_its_train(statuses.output_mw)
     takes_over = chosen & ~(statuses.output_mw > 0) & (plant_mw > 0)
-    rivals = resources[chosen][resources.train[chosen].duplicated()]
+    firsts = np.unique(train[chosen], return_index=True)[1]
+    rivals = resources.only("resource", "train").where(np.delete(np.flatnonzero(chosen), firsts))
     cause = "more than one configuration of the train is on line or a quick start: set the others' status to off"
     return Statuses(
         np.where(displaced, "off", statuses.status),
         statuses.quick_start & ~displaced,
         displaced,
         np.where(takes_over, plant_mw, statuses.output_mw),
-        [Fault(cause, "resources", None, row.resource, "train", row.train) for row in rivals.itertuples()],
+        [Fault(cause, "resources", None, name, "train", its) for name, its in rivals.rows("resource", "train")],
     )

@@ -19,12 +19,12 @@ from dam.day_ahead.objective import misleading_gap, objective_parts, penalties_p
 from dam.day_ahead.search import Progress, Search
 from dam.paths import refusal_warnings
 from sced.clearing.handover.handover import ConcreteModel, Extend, Handover
-from sced.clearing.results.lazy_tables import Source
 from sced.clearing.parts.market import Clearing
 from sced.clearing.pricing.prices import Prices, read_prices
 from sced.clearing.pricing.problem import Problem, solve_for_prices
 from sced.clearing.pricing.remedial import clear_with_schemes
 from sced.clearing.pricing.ties import share_ties
+from sced.clearing.results.lazy_tables import Source
 from sced.clearing.results.outcome import summarise
 from sced.clearing.results.shared_tables import shift_factor_table
 from sced.clearing.solver.modelling import paused_garbage_collection
@@ -72,7 +72,14 @@ def clear_day(
     for warning in early_warnings:
         log.warning(warning)
     with budget.catching_ctrl_c(), paused_garbage_collection():
-        clear = partial(_clear, goal=goal, budget=budget, progress=progress or (lambda _: None), extend=extend, other=_other_solver(solver))
+        clear = partial(
+            _clear,
+            goal=goal,
+            budget=budget,
+            progress=progress or (lambda _: None),
+            extend=extend,
+            other=_other_solver(solver),
+        )
         cleared, schemes = clear_with_schemes(with_demand_curves(case, range(1, case.hours + 1)), clear)
         with budget.timing("tables_s"):
             log.info("tables")
@@ -133,7 +140,14 @@ def _before_the_search(case: Case, goal: Goal) -> list[str]:
     return warnings
 
 
-def _clear(case: Case, goal: Goal, budget: Budget, progress: Callable[[Progress], None], extend: Extend | None, other: "OtherSolver | None") -> ClearedDay:
+def _clear(
+    case: Case,
+    goal: Goal,
+    budget: Budget,
+    progress: Callable[[Progress], None],
+    extend: Extend | None,
+    other: "OtherSolver | None",
+) -> ClearedDay:
     started_s = budget.elapsed_s
     with budget.timing("build_s"):
         log.info("building")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cases import Case
 from cases.case import derive
+from cases.columns import Columns
 from cases.hourly import hourly_status
 from cases.schema.frames import conform
 from dam.reliability.costs import with_capped_costs, with_scaled_costs
@@ -77,7 +78,8 @@ def _with_nearly_free_energy(case: Case) -> Case:
     """price = 0.1% of the Mitigated Offer Cap, or of its dearest offer where it has none. Storage's is 0 (8), (16)."""
     resources = case.resources
     dearest = resources.resource.map(case.offers.groupby("resource").price.max()).astype(float).fillna(0.0)
-    cap = pd.Series(mitigated_offer_caps(resources, case.rules), resources.index).fillna(dearest.clip(lower=0))
+    own_caps = mitigated_offer_caps(Columns.of(resources), case.rules)
+    cap = pd.Series(own_caps, resources.index).fillna(dearest.clip(lower=0))
     price = case.rules["ruc.energy_share"] * cap.mask(resources.kind == "storage", 0.0)
     offers = pd.DataFrame({"resource": resources.resource, "mw": 0.0, "price": price})
     return derive(case, offers=conform("offers", offers))

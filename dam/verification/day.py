@@ -30,11 +30,11 @@ from dam.verification.settlement import check_settlement, expected_ledger
 from dam.verification.units import read_units
 from sced.clearing.results.reported import Reported
 from sced.verification.shared.balance import check_balance
-from sced.verification.shared.extension import reported_extension
 from sced.verification.shared.choices import Choices
 from sced.verification.shared.contingencies import Contingencies
 from sced.verification.shared.curves import Curve
 from sced.verification.shared.dc_lines import check_dc_lines
+from sced.verification.shared.extension import reported_extension
 from sced.verification.shared.grid import Grid
 from sced.verification.shared.limits import Caps, Limits, branch_kv
 from sced.verification.shared.points import Points

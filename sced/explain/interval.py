@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cases.case import Arrays
 from cases.derived.ruc_offers import owners_hsl_mw, with_ruc_offers
 from cases.derived.statuses import real_time_statuses
 from sced.amounts import dollars
@@ -28,7 +29,7 @@ class Interval(Period):
         self._energised = network.node_energised[network.resource_nodes]
         self._limits = dispatch_limits(self.case, hour, self._energised)
         self._displaced = real_time_statuses(self.case, hour).displaced
-        self._sustainable = sustainable_mw(self.case.resources, self.rules["interval_min"])
+        self._sustainable = sustainable_mw(Arrays(self.case).resources, self.rules["interval_min"])
         self._resources: list[Any] = list(self.case.resources.itertuples())
         self._ruc_from_mw = owners_hsl_mw(self.case, hour)
         self._mw, self._awards = self.dispatch.mw.tolist(), Awards(self)

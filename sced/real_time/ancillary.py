@@ -5,6 +5,7 @@ from math import inf, isnan
 
 import numpy as np
 
+from cases.case import Arrays
 from cases.derived.reserve_market import capability_mw
 from cases.hourly import interruptible_mw, limits_mw
 from cases.schema import ALL_HOURS
@@ -18,7 +19,7 @@ _STATUS_RULES = {"offqs": "as_limits.quick_start", "onsc": "as_limits.condenser"
 
 
 def add_ancillary_services(market: Clearing, limits: DispatchLimits, base_points: BasePoints) -> Reserves:
-    wanted = np.isin(market.case.as_demand.hour.to_numpy(), [ALL_HOURS, *market.hours]).any()
+    wanted = np.isin(Arrays(market.case).as_demand.hour, [ALL_HOURS, *market.hours]).any()
     if not (market.rules["co_optimisation"] and wanted):
         return Reserves()
     reserves = add_reserves(market, limits.on_line[None], limits.off_line[None])
@@ -55,7 +56,7 @@ def add_capacity_limits(market: Clearing, reserves: Reserves, limits: DispatchLi
 
 def add_train_limits(market: Clearing, reserves: Reserves, limits: DispatchLimits) -> None:
     """Σ the up awards of an off-line train's configurations ≤ the largest of their HSLs"""
-    trains = market.case.resources.train.to_numpy()
+    trains = Arrays(market.case).resources.train
     idle = limits.off_line & ~limits.on_line & (trains != "")
     if not idle.any():
         return
@@ -69,7 +70,7 @@ def add_train_limits(market: Clearing, reserves: Reserves, limits: DispatchLimit
 def add_regulation_ramp(market: Clearing, reserves: Reserves, limits: DispatchLimits, base_points: BasePoints) -> None:
     """Base Point + 5/7 × Reg-Up ≤ HDL, Base Point − 5/7 × Reg-Down ≥ LDL, leaving out MW of emergency ramp"""
     rows: dict[tuple[int, str], Expression] = {}
-    has_energy = market.case.resources.interruptible_mw.isna().to_numpy()
+    has_energy = np.isnan(Arrays(market.case).resources.interruptible_mw)
     for r in (r for _, r in reserves.awards if r in base_points.mw and has_energy[r]):
         room = {
             "up": float(max(limits.hdl[r], base_points.lowest[r])) - base_points.normal[r],
@@ -85,7 +86,7 @@ def add_award_limits(market: Clearing, reserves: Reserves, limits: DispatchLimit
     """award ≤ its telemetered capability, else its default limit; and 0 in a status that cannot provide the service"""
     rules, names = market.rules, market.network.resources.tolist()
     capability, defaults = capability_mw(market.case), _default_limits(market, reserves, limits)
-    statuses, held = market.case.resources.telemetered_status.tolist(), {}
+    statuses, held = Arrays(market.case).resources.telemetered_status.tolist(), {}
     for (_, r), awards in reserves.awards.items():
         status = statuses[r] if (statuses[r] == "offqs") == limits.off_line[r] else ""
         totals: dict[tuple[str, str], Expression] = defaultdict(int)
@@ -105,17 +106,18 @@ def _default_limits(market: Clearing, reserves: Reserves, limits: DispatchLimits
 
     ERCOT's own services have them only under `default_as_limits`; one that the case defines has its response time.
     """
-    rules, resources, own = market.rules, market.case.resources, set(market.case.as_services.service.tolist())
+    rules, resources = market.rules, Arrays(market.case).resources
+    own = set(Arrays(market.case).as_services.service)
     if not (own or rules["default_as_limits"]):
         return {}
-    normal = resources.ramp_down_mw_per_min.to_numpy(), resources.ramp_up_mw_per_min.to_numpy()
+    normal = resources.ramp_down_mw_per_min, resources.ramp_up_mw_per_min
     most: dict[tuple[int, str], float] = {}
     for name, service in reserves.services.items():
         if name in own or rules["default_as_limits"]:
             rates = emergency_rates(resources) if name in rules["as_limits.emergency_rate"] else normal
             mw = service["response_min"] * rates[service["direction"] == "up"]
             if name == "RRS" and rules["default_as_limits"]:
-                governed = ~resources.kind.isin(["storage", "load"]).to_numpy()
+                governed = ~resources.among("kind", ["storage", "load"])
                 mw = np.fmin(mw, np.where(governed, rules["as_limits.rrs_share"] * limits.hsl.clip(min=0), np.nan))
             most |= {(r, name): limit for r, limit in enumerate(mw.tolist()) if not isnan(limit)}
     return most

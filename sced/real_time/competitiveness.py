@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cases.case import Arrays
 from cases.derived.operator_actions import OperatorActions
 from networks.arrays import Bools, Floats
 from sced.clearing.parts.limits import Caps
@@ -30,12 +31,12 @@ class Competitiveness:
 
     def __init__(self, interval: Interval) -> None:
         case = interval.case
-        self._interval, self._resources, self._rules = interval, case.resources, case.rules
-        self._listed = case.constraints.competitive.to_numpy().copy()
+        self._interval, self._resources, self._rules = interval, Arrays(case).resources, case.rules
+        self._listed = Arrays(case).constraints.competitive.copy()
         self._marked = _marked_pairs(interval)
         self._failed: set[tuple[int, int]] = set()  # direction and branch
-        self._has_owners = bool((self._resources.owner.to_numpy() != "").any())
-        self.mitigate: Bools = self._resources.mitigate.to_numpy().copy()
+        self._has_owners = bool((self._resources.owner != "").any())
+        self.mitigate: Bools = self._resources.mitigate.copy()
         self.verdicts: dict[Monitor, Verdict] = {}
 
     @property
@@ -108,7 +109,7 @@ class Competitiveness:
 
     def _is_needed(self, step: Step, factors: Floats, room_mw: float, withheld: Bools) -> bool:
         """Whether serving the load within the limit needs these. Nuclear capacity and coal minimums stay in."""
-        kind, limits = self._resources.kind.to_numpy(), step.limits
+        kind, limits = self._resources.kind, step.limits
         left = np.select([kind == "nuclear", kind == "coal"], [limits.hsl, limits.lsl], 0.0)
         high = np.where(withheld, left, limits.hsl)
         mw = most_relief_mw(factors, np.minimum(limits.lsl, high), high, step.mw.sum())

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cases.case import Arrays
 from cases.derived.operator_actions import CLASSES, OperatorActions
 from sced.clearing.parts.limits import Pair
 from sced.clearing.parts.monitors import Monitor
@@ -59,11 +60,11 @@ def _relieved_mw(step: Step, monitor: Monitor) -> np.ndarray:
 
 def _reach_in_time(step: Step) -> Range:
     """From each Base Point at the normal ramp rate, within LASL, HASL, overrides and the state of charge."""
-    resources, minutes = step.problem.market.case.resources, step.problem.market.rules["drap_min"]
-    rates = resources.ramp_down_mw_per_min.to_numpy(), resources.ramp_up_mw_per_min.to_numpy()
-    allowed = resources.ldl_override_mw.to_numpy(), resources.hdl_override_mw.to_numpy()
+    resources, minutes = Arrays(step.problem.market.case).resources, step.problem.market.rules["drap_min"]
+    rates = resources.ramp_down_mw_per_min, resources.ramp_up_mw_per_min
+    allowed = resources.ldl_override_mw, resources.hdl_override_mw
     ranges = [reach_mw(step.mw, rates, minutes), sustainable_mw(resources, minutes), allowed]
     lows, highs = zip((step.limits.lasl, step.limits.hasl), *ranges, strict=True)
-    free = resources.telemetered_status.to_numpy() == ""
+    free = resources.telemetered_status == ""
     low, high = np.minimum(np.nanmax(lows, axis=0), step.mw), np.maximum(np.nanmin(highs, axis=0), step.mw)
     return np.where(free, low, step.mw), np.where(free, high, step.mw)

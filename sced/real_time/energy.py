@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cases.case import Arrays
 from networks.arrays import Floats
 from sced.clearing.parts.curves import Curve, Segment
 from sced.clearing.parts.market import Clearing
@@ -36,7 +37,8 @@ class BasePoints(NamedTuple):
 def add_base_points(market: Clearing, offers: Offers, limits: DispatchLimits, curves: Sequence[Curve]) -> BasePoints:
     """Base Point = LDL + what clears of the curve from there to HDL + emergency ramp. State of charge narrows each."""
     dispatchable = np.array([limits.emergency_ldl, limits.ldl, limits.hdl, limits.emergency_hdl])
-    lowest, low, high, highest = dispatchable.clip(*sustainable_mw(market.case.resources, market.rules["interval_min"]))
+    sustainable = sustainable_mw(Arrays(market.case).resources, market.rules["interval_min"])
+    lowest, low, high, highest = dispatchable.clip(*sustainable)
     on_line, points = np.flatnonzero(limits.on_line).tolist(), market.points.resource_nodes.tolist()
     mw = market.model.variables("base_point", dict.fromkeys(on_line, (None, None)))
     emergency = [
@@ -75,9 +77,7 @@ def add_emergency_ramp(
 
 def offer_costs(market: Clearing, limits: DispatchLimits, curves: Sequence[Curve], mw: Floats) -> Floats:
     """$/h by resource: its cost at LSL, and the area under its curve from there to `mw`."""
-    resources = market.case.resources
-    at_lsl = (
-        resources.min_energy_price.to_numpy() * limits.lsl + resources.no_load_cost.to_numpy() * ~limits.quick_start
-    )
+    resources = Arrays(market.case).resources
+    at_lsl = resources.min_energy_price * limits.lsl + resources.no_load_cost * ~limits.quick_start
     above = [curve.area(lsl, to) for curve, lsl, to in zip(curves, limits.lsl.tolist(), mw.tolist(), strict=True)]
     return (at_lsl + above) * limits.on_line

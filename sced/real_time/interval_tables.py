@@ -8,13 +8,13 @@ import numpy as np
 from cases import Case
 from cases.case import Arrays
 from cases.columns import Columns
-from sced.clearing.results.lazy_tables import LazyTables
 from cases.derived.operator_actions import CLASSES, OperatorActions
 from cases.rules import price_cap
 from cases.schema import BASE_CASE
 from networks.arrays import Bools, Floats
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.monitors import NOT_LISTED
+from sced.clearing.results.lazy_tables import LazyTables
 from sced.clearing.results.reserve_tables import reserve_tables
 from sced.clearing.results.shared_tables import market_tables, shift_factor_table, typed_columns
 from sced.real_time.capping import capped_lmp

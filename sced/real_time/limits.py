@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from cases import Case, InputError
+from cases.case import Arrays
+from cases.columns import Columns
 from cases.derived.services import service_table
 from cases.derived.statuses import real_time_statuses
 from cases.errors import name_some
@@ -40,7 +41,7 @@ def dispatch_limits(case: Case, hour: int = ALL_HOURS, energised: Bools | bool =
     A resource that cannot reach its range in one interval moves towards it as fast as it can, but wind and solar
     fall with their HSL (our choices). A quick start's LSL is 0. A controllable load's consumption is negative output.
     """
-    resources, minutes = case.resources, case.rules["interval_min"]
+    resources, minutes = Arrays(case).resources, case.rules["interval_min"]
     statuses = real_time_statuses(case, hour)
     if statuses.faults:
         raise InputError(statuses.faults)
@@ -49,12 +50,12 @@ def dispatch_limits(case: Case, hour: int = ALL_HOURS, energised: Bools | bool =
     off_line = (statuses.status == "off") & ~statuses.displaced & energised
     (lsl,), (hsl,) = limits_mw(case, [hour])
     lsl = np.where(quick_start, lsl.clip(max=0), lsl)
-    rates = resources.ramp_down_mw_per_min.to_numpy(), resources.ramp_up_mw_per_min.to_numpy()
+    rates = resources.ramp_down_mw_per_min, resources.ramp_up_mw_per_min
     (lasl, hasl), rates = _less_responsibilities(case, (lsl, hsl), rates)
     lowest, highest = reach_mw(output, rates, minutes)
-    lowest = np.where(resources.kind.isin(WEATHER_KINDS), np.minimum(lowest, hsl), lowest)
+    lowest = np.where(resources.among("kind", WEATHER_KINDS), np.minimum(lowest, hsl), lowest)
     ramped = lasl.clip(lowest, highest), hasl.clip(lowest, highest)
-    free = resources.telemetered_status.isin(["", "offqs"]).to_numpy()
+    free = resources.among("telemetered_status", ["", "offqs"])
     normal = ramped if free.all() else _by_status(resources, ramped, (lsl, hsl), (lowest, highest))
     normal = _overridden(resources, normal, hsl)
     emergency = normal
@@ -62,7 +63,7 @@ def dispatch_limits(case: Case, hour: int = ALL_HOURS, energised: Bools | bool =
         emergency = _emergency(
             resources, normal, (lsl, hsl), free, reach_mw(output, emergency_rates(resources), minutes)
         )
-    is_overridden = resources.hdl_override_mw.notna().to_numpy() & resources.ldl_override_mw.notna().to_numpy()
+    is_overridden = ~np.isnan(resources.hdl_override_mw) & ~np.isnan(resources.ldl_override_mw)
     stranded = on_line & free & ~is_overridden & ((highest < lsl) | (lowest > hsl))
     limits = (np.where(on_line, limit, 0.0) for limit in (lsl, hsl, lasl, hasl, *normal, *emergency))
     return DispatchLimits(_warnings(case, stranded, on_line, hsl), on_line, off_line, quick_start, output, *limits)
@@ -73,10 +74,10 @@ def reach_mw(output_mw: Floats, rates: Range, minutes: float) -> Range:
     return np.fmax(output_mw - minutes * rates[0], -np.inf), np.fmin(output_mw + minutes * rates[1], np.inf)
 
 
-def emergency_rates(resources: pd.DataFrame) -> Range:
+def emergency_rates(resources: Columns) -> Range:
     """MW/min down and up, never under the normal rates. Blank is unlimited."""
     down, up = (
-        np.maximum(normal := resources[name].to_numpy(), np.fmax(resources[f"emergency_{name}"].to_numpy(), normal))
+        np.maximum(resources[name], np.fmax(resources[f"emergency_{name}"], resources[name]))
         for name in ("ramp_down_mw_per_min", "ramp_up_mw_per_min")
     )
     return down, up
@@ -84,27 +85,27 @@ def emergency_rates(resources: pd.DataFrame) -> Range:
 
 def _less_responsibilities(case: Case, sustained: Range, rates: Range) -> tuple[Range, Range]:
     """LASL = LSL + down responsibilities, HASL = max(LASL, HSL − up ones); ramp rate − Regulation / 5"""
-    rows = case.as_responsibilities
+    resources, rows = Arrays(case).resources, Arrays(case).as_responsibilities
     if case.rules["co_optimisation"] or not len(rows):
         return sustained, rates
     services = service_table(case.rules, case.as_services).loc[rows.service]
-    at = (services.direction == "up").to_numpy(dtype=int), pd.Index(case.resources.resource).get_indexer(rows.resource)
-    held, regulation = np.zeros((2, 2, len(case.resources)))
-    np.add.at(held, at, rows.mw.to_numpy())
-    np.add.at(regulation, at, rows.mw.to_numpy() * (services.ramp_share > 0).to_numpy())
+    at = (services.direction == "up").to_numpy(dtype=int), resources.numbers("resource", rows.resource)
+    held, regulation = np.zeros((2, 2, len(resources)))
+    np.add.at(held, at, rows.mw)
+    np.add.at(regulation, at, rows.mw * (services.ramp_share > 0).to_numpy())
     lasl = np.minimum(sustained[0] + held[0], sustained[1])
     down, up = (np.array(rates) - regulation / case.rules["regulation_ramp_min"]).clip(min=0)
     return (lasl, np.maximum(lasl, sustained[1] - held[1])), (down, up)
 
 
-def _by_status(resources: pd.DataFrame, normal: Range, sustained: Range, reach: Range) -> Range:
+def _by_status(resources: Columns, normal: Range, sustained: Range, reach: Range) -> Range:
     """Each of these statuses leaves one Base Point. With no ramp rate, a start goes to LSL and a stop to 0."""
-    status, output = resources.telemetered_status.to_numpy(), resources.output_mw.to_numpy()
+    status, output = resources.telemetered_status, resources.output_mw
     as_it_is = output.clip(*sustained)
     points = {
         "startup": np.where(np.isinf(reach[1]), as_it_is, normal[1]),
         "shutdown": np.zeros(len(status)).clip(*reach),
-        "onhold": np.where(resources.kind.to_numpy() == "storage", 0.0, output),
+        "onhold": np.where(resources.kind == "storage", 0.0, output),
         "ontest": as_it_is,
         "onsc": np.zeros(len(status)),
     }
@@ -112,19 +113,19 @@ def _by_status(resources: pd.DataFrame, normal: Range, sustained: Range, reach: 
     return ldl, hdl
 
 
-def _overridden(resources: pd.DataFrame, normal: Range, hsl: Floats) -> Range:
+def _overridden(resources: Columns, normal: Range, hsl: Floats) -> Range:
     """An override replaces its limit, up to HSL, and the other limit gives way to it."""
-    ldl, hdl = (np.minimum(resources[name].to_numpy(), hsl) for name in ("ldl_override_mw", "hdl_override_mw"))
+    ldl, hdl = (np.minimum(resources[name], hsl) for name in ("ldl_override_mw", "hdl_override_mw"))
     return (
         np.where(np.isnan(ldl), np.fmin(normal[0], hdl), ldl),
         np.where(np.isnan(hdl), np.fmax(normal[1], ldl), hdl),
     )
 
 
-def _emergency(resources: pd.DataFrame, normal: Range, sustained: Range, free: Bools, reach: Range) -> Range:
+def _emergency(resources: Columns, normal: Range, sustained: Range, free: Bools, reach: Range) -> Range:
     """HDL + ADDHDL ≤ min(output + 5 × emergency rate, HSL), and its mirror. A status or an override is never passed."""
     lowest, highest = reach
-    falls, rises = (free & resources[name].isna().to_numpy() for name in ("ldl_override_mw", "hdl_override_mw"))
+    falls, rises = (free & np.isnan(resources[name]) for name in ("ldl_override_mw", "hdl_override_mw"))
     return (
         np.where(falls, np.minimum(normal[0], np.maximum(lowest, sustained[0])), normal[0]),
         np.where(rises, np.maximum(normal[1], np.minimum(highest, sustained[1])), normal[1]),
@@ -132,13 +133,13 @@ def _emergency(resources: pd.DataFrame, normal: Range, sustained: Range, free: B
 
 
 def _warnings(case: Case, stranded: Bools, on_line: Bools, hsl: Floats) -> list[str]:
-    resources = case.resources
-    override = np.fmax(resources.hdl_override_mw.to_numpy(), resources.ldl_override_mw.to_numpy())
+    resources = Arrays(case).resources
+    override = np.fmax(resources.hdl_override_mw, resources.ldl_override_mw)
     found = {
         "held outside LSL to HSL, which their ramp cannot reach in one interval": stranded,
         "an override of HDL or LDL above HSL is held to HSL": on_line & (override > hsl),
     }
     warnings = [f"{cause}: {name_some(resources.resource[which])}" for cause, which in found.items() if which.any()]
-    if case.rules["co_optimisation"] and len(case.as_responsibilities):
+    if case.rules["co_optimisation"] and len(Arrays(case).as_responsibilities):
         warnings.append("as_responsibilities hold nothing back under co-optimisation; use --rules ercot-pre-rtc")
     return warnings

@@ -5,9 +5,10 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from cases import Case
+from cases.case import Arrays
+from cases.columns import Columns
 from cases.rules import Rules
 from networks.arrays import Bools, Floats
 from sced.clearing.parts.curves import Curve
@@ -21,15 +22,15 @@ class OfferLimits(NamedTuple):
     cap: Floats
 
 
-def mitigated_offer_floors(resources: pd.DataFrame, rules: Rules) -> Floats:
+def mitigated_offer_floors(resources: Columns, rules: Rules) -> Floats:
     """By kind. A blank kind and a controllable load have none: NaN."""
     floors = rules.section("mitigation.floor")
     return np.array([floors.get(kind, np.nan) for kind in resources.kind.tolist()], dtype=float)
 
 
-def mitigated_offer_caps(resources: pd.DataFrame, rules: Rules) -> Floats:
+def mitigated_offer_caps(resources: Columns, rules: Rules) -> Floats:
     """Its own, else generic heat rate × FIP, or RTSWCAP for storage. NaN for a load, or a blank kind with none."""
-    kind, year, own = (resources[name].to_numpy() for name in ("kind", "commercial_year", "mitigated_offer_cap"))
+    kind, year, own = (resources[name] for name in ("kind", "commercial_year", "mitigated_offer_cap"))
     old = (year > 0) & (year < rules["mitigation.old_before_year"])
     by_fuel = np.where(old, rules["mitigation.old_heat_rate"], rules["mitigation.heat_rate"]) * rules["fip"]
     generic = np.select([kind == "", kind == "storage"], [np.nan, rules["rtswcap"]], by_fuel)
@@ -38,8 +39,9 @@ def mitigated_offer_caps(resources: pd.DataFrame, rules: Rules) -> Floats:
 
 def offer_limits(case: Case, reference_lmp: Floats, mitigate: Bools) -> OfferLimits:
     """floor = min(Reference LMP, Mitigated Offer Floor); if mitigated, cap = max(Reference LMP + 0.01 × MOC, MOC)"""
-    floor = np.minimum(reference_lmp, mitigated_offer_floors(case.resources, case.rules))
-    moc = mitigated_offer_caps(case.resources, case.rules)
+    resources = Arrays(case).resources
+    floor = np.minimum(reference_lmp, mitigated_offer_floors(resources, case.rules))
+    moc = mitigated_offer_caps(resources, case.rules)
     cap = np.maximum(reference_lmp + case.rules["mitigation.cap_share"] * moc, moc)
     return OfferLimits(np.where(np.isnan(floor), -inf, floor), np.where(mitigate & ~np.isnan(cap), cap, inf))
 

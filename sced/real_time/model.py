@@ -89,7 +89,9 @@ class Start(NamedTuple):
 class Interval:
     """One interval's limits, curves and caps, to be solved on these or others."""
 
-    def __init__(self, case: Case, hour: int, start: Start | None, effort: Effort, extend: Extend | None = None) -> None:
+    def __init__(
+        self, case: Case, hour: int, start: Start | None, effort: Effort, extend: Extend | None = None
+    ) -> None:
         started = time.perf_counter()
         self._unused = [market := Clearing(case, [hour])]
         self.case, self.network = market.case, market.network

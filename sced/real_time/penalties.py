@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cases import Case, InputError
+from cases.case import Arrays
 from cases.derived.cap_classes import contingency_cap, generic_cap
 from cases.rules import Rules
 from cases.schema import BASE_CASE, DIRECTIONS
@@ -19,8 +20,9 @@ def shadow_price_caps(market: Clearing) -> Caps:
     case, network, rules = market.case, market.network, market.rules
     base_case = np.full(len(network.branches), rules["caps.base_case"])
     caps = caps_by_class(case, network, base_case, contingency_cap(rules, network.branch_kv), generic_cap(rules))
-    own = case.caps
-    rows = zip(own.contingency, own.direction, network.branches.get_indexer(own.branch).tolist(), own.cap, strict=True)
+    tables = Arrays(case)
+    own = tables.caps.assign(branch=tables.branches.numbers("branch", tables.caps.branch))
+    rows = own.rows("contingency", "direction", "branch", "cap")
     for contingency, direction, branch, cap in sorted(rows, key=lambda row: (row[0] != "", row[1] != "")):
         for way in [DIRECTIONS.index(direction)] if direction else range(len(DIRECTIONS)):
             if not contingency:
@@ -29,16 +31,16 @@ def shadow_price_caps(market: Clearing) -> Caps:
                 caps.special[way, branch, outage] = cap
             else:
                 caps.base_case[way, branch] = cap
-    given = case.constraints.cap.to_numpy()
+    given = tables.constraints.cap
     return replace(caps, listed=np.where(np.isnan(given), _listed_by_class(case, caps.listed), given))
 
 
 def _listed_by_class(case: Case, by_branch: Floats) -> Floats:
     """A listed constraint with no branch is generic, unless it has a `class_kv`."""
-    listed, rules = case.constraints, case.rules
-    kv, in_base_case = listed.class_kv.to_numpy(), listed.contingency.isin(["", BASE_CASE]).to_numpy()
+    listed, rules = Arrays(case).constraints, case.rules
+    kv, in_base_case = listed.class_kv, listed.among("contingency", ["", BASE_CASE])
     by_kv = np.where(in_base_case, rules["caps.base_case"], contingency_cap(rules, kv))
-    return np.where((listed.branch == "").to_numpy() & (kv > 0), by_kv, by_branch)
+    return np.where((listed.branch == "") & (kv > 0), by_kv, by_branch)
 
 
 def under_generation_price(rules: Rules) -> float:

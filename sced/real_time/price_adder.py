@@ -29,7 +29,7 @@ class Adders(NamedTuple):
 def price_adders(case: Case, hour: int, cleared: Mapping[str, Columns], clear: Callable[[Case], Outcome]) -> Adders:
     """adder = max(0, the pricing run's price − the real run's), each capped at VOLL; under load shed, VOLL − the real
 
-    `cleared` has the real run's tables, and `clear` is SCED. With nothing deployed there is no pricing run, and no adder.
+    `cleared` has the real run's tables, and `clear` is SCED. With nothing deployed, there is no pricing run.
     """
     deployed = deployed_mw(case, hour)
     if not case.rules["price_adder.enabled"]:
@@ -44,7 +44,9 @@ def price_adders(case: Case, hour: int, cleared: Mapping[str, Columns], clear: C
     mcpc = pricing.as_prices.capped_mcpc if "as_prices" in real else 0.0
     tables = _with_adders(case, real, pricing.system.capped_system_lambda, mcpc)
     tables |= {f"pricing_{name}": getattr(pricing, name) for name in arrays_of(pricing) if name not in _NOT_KEPT}
-    summary = {f"pricing_{key}": value for key, value in pricing.summary.items() if key.endswith(("objective", "extension"))}
+    summary = {
+        f"pricing_{key}": value for key, value in pricing.summary.items() if key.endswith(("objective", "extension"))
+    }
     return Adders(tables, summary, _unraised_offers(case, hour))
 
 

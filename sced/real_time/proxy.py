@@ -4,9 +4,9 @@ from itertools import pairwise
 from math import inf, isnan
 
 import numpy as np
-import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.case import Arrays
 from cases.hourly import WEATHER_KINDS
 from cases.rules import Rules
 from sced.clearing.parts.curves import NO_OFFER, Curve, offer_curves
@@ -42,9 +42,10 @@ def held_between(curve: Curve, floor: float, cap: float = inf) -> Curve:
 
 
 def _with_proxies(case: Case, limits: DispatchLimits, curves: list[Curve | None]) -> list[Curve | None]:
-    resources, rules = case.resources, case.rules
-    unscheduled = pd.Series(limits.output_mw, resources.index).mask(resources.kind == "storage", 0.0)
-    columns = resources.kind, resources.ruc, resources.output_schedule_mw.fillna(unscheduled), limits.lsl, limits.hsl
+    resources, rules = Arrays(case).resources, case.rules
+    unscheduled = np.where(resources.kind == "storage", 0.0, limits.output_mw)
+    schedule_mw = np.where(np.isnan(resources.output_schedule_mw), unscheduled, resources.output_schedule_mw)
+    columns = resources.kind, resources.ruc, schedule_mw, limits.lsl, limits.hsl
     curves = [
         _from_zero(curve) if curve and quick else curve for curve, quick in zip(curves, limits.quick_start, strict=True)
     ]

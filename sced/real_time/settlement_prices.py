@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
+from cases.columns import Columns
 from cases.rules import Rules
 
 
-def settlement_point_prices(runs: Sequence[pd.DataFrame], rules: Rules) -> pd.DataFrame:
+def settlement_point_prices(runs: Sequence[Columns], rules: Rules) -> Columns:
     """price = max(floor, Σ (capped LMP + price adder) × the run's share of the Settlement Interval)"""
-    mean = np.mean([prices.capped_lmp + prices.get("price_adder", 0.0) for prices in runs], axis=0)  # equally long
-    return runs[0][["settlement_point", "type"]].assign(price=np.maximum(rules["sequence.price_floor"], mean))
+    paid = [prices.capped_lmp + (prices.price_adder if "price_adder" in prices else 0.0) for prices in runs]
+    mean = np.mean(paid, axis=0)  # the runs are equally long
+    return runs[0].only("settlement_point", "type").assign(price=np.maximum(rules["sequence.price_floor"], mean))

@@ -3,6 +3,7 @@
 from math import isnan
 from typing import NamedTuple
 
+from cases.case import Arrays
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.limits import Caps
 from sced.clearing.pricing.prices import Prices
@@ -59,7 +60,7 @@ def solve_in_steps(interval: Interval, caps: Caps) -> Solution:
 def _first_step_curves(interval: Interval) -> list[Curve]:
     """Output above `step1_penalty_from_mw` is at the power balance penalty, so that it lowers no Reference LMP."""
     curves, penalty = list(interval.curves), under_generation_price(interval.case.rules)
-    for r, from_mw in enumerate(interval.case.resources.step1_penalty_from_mw.tolist()):
+    for r, from_mw in enumerate(Arrays(interval.case).resources.step1_penalty_from_mw.tolist()):
         if not isnan(from_mw):
             below = [point for point in zip(*curves[r], strict=True) if point[0] < from_mw]
             last_price = curves[r].price_at(from_mw)

@@ -20,6 +20,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, clock
+from cases.columns import Columns
 from cases.importers.ercot.given_network import published_names
 from sced.clearing.results.files import CONSTRAINT, read_summary, read_table
 from sced.clearing.results.outcome import Outcome
@@ -45,7 +46,7 @@ def ercot_files(result: Outcome) -> Files:
     tables, summary = result.tables, result.summary
     if summary["market"] == "dam":
         return _rounded(_day_ahead(tables, summary))
-    tables["settlement_prices"] = settlement_point_prices([result.prices], result.case.rules)
+    tables["settlement_prices"] = settlement_point_prices([Columns.of(result.prices)], result.case.rules).frame
     return _rounded(_real_time(tables, summary, result.case))
 
 

@@ -116,9 +116,11 @@ class _Rows:
         self._place = pd.Index(names).get_indexer(self._rows[str(names.name)])
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._interval)
 
     def over(self, hourly: Floats, interval: int, column: str) -> Floats:
+        if not len(self._interval):
+            return hourly
         rows = slice(*np.searchsorted(self._interval, [interval, interval + 1]))
         given = np.full(len(hourly), np.nan)
         given[self._place[rows]] = self._rows[column].to_numpy()[rows]

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cases import Case
-from cases.case import derive
+from cases.case import Arrays, derive
+from cases.columns import Columns
 from cases.schema.frames import conform
 from networks.arrays import Floats
 from sced.sequence.actuals import Conditions
 from sced.sequence.timeline import hour_of
 
-Tables = dict[str, pd.DataFrame]
+Tables = dict[str, Columns]
 _HELD = ("system", "dispatch", "prices", "shadow_prices", "as_prices", "as_awards")
 _ARRIVED_MW = 1e-6
 
@@ -38,7 +39,7 @@ class Carried:
     @classmethod
     def restored(cls, saved: dict[str, Any]) -> "Carried":
         tables = {
-            name: pd.DataFrame({column: pd.Series(cells, dtype=dtype) for column, dtype, cells in columns})
+            name: Columns.of(pd.DataFrame({column: pd.Series(cells, dtype=dtype) for column, dtype, cells in columns}))
             for name, columns in saved["last_solved"].items()
         }
         return dataclasses.replace(cls(**saved), last_solved=tables)
@@ -46,7 +47,7 @@ class Carried:
     def saved(self) -> dict[str, Any]:
         """As plain values, which JSON keeps exactly."""
         tables = {
-            name: [(column, str(cells.dtype), cells.tolist()) for column, cells in table.items()]
+            name: [(column, str(cells.dtype), cells.tolist()) for column, cells in table.frame.items()]
             for name, table in self.last_solved.items()
         }
         return vars(self) | {"last_solved": tables}
@@ -56,14 +57,14 @@ class Carried:
 
         Load and limits go in as that hour's rows, so that the network and each HRL stay those of the case.
         """
-        case, hour, resources = now.case, hour_of(interval), now.case.resources
+        case, hour, resources = now.case, hour_of(interval), Arrays(now.case).resources
         if self.non_competitive:
             marks = pd.DataFrame(self.non_competitive, columns=["constraint", "contingency"])
             case = with_actions(case, marks.assign(action="non_competitive"))
         status = np.where(np.array(self.shut_down) & (now.status == "on"), "off", now.status)
         telemetered = np.array(self.telemetered_status, dtype=object)
         fits = status == np.where(telemetered == "offqs", "off", "on")
-        limits = {"resource": resources.resource, "lsl_mw": now.lsl_mw, "hsl_mw": now.hsl_mw, "status": ""}
+        limits = resources.only("resource").assign(hour=hour, lsl_mw=now.lsl_mw, hsl_mw=now.hsl_mw, status="")
         return derive(
             case,
             resources=resources.assign(
@@ -71,16 +72,16 @@ class Carried:
                 telemetered_status=np.where(fits, telemetered, ""),
                 output_mw=now.output_mw,
                 soc_mwh=self.soc_mwh,
-                mitigate=resources.mitigate | resources.resource.isin(self.mitigated),
+                mitigate=resources.mitigate | resources.among("resource", self.mitigated),
             ),
-            loads=pd.DataFrame({"hour": hour, "bus": case.buses.bus, "load_mw": now.load_mw}),
-            availability=pd.DataFrame({"hour": hour, **limits}),
+            loads=Arrays(case).buses.only("bus").assign(hour=hour, load_mw=now.load_mw),
+            availability=limits,
         )
 
     def after(self, interval: int, lsl_mw: Floats, tables: Tables, solved: bool) -> "Carried":
         """A start-up ends at LSL, and a shut-down at 0 MW. Flags last to the end of the hour (Protocols 3.19.4)."""
         dispatch = tables["dispatch"]
-        mw, status = dispatch.mw.to_numpy(), np.array(self.telemetered_status, dtype=object)
+        mw, status = dispatch.mw, np.array(self.telemetered_status, dtype=object)
         started = (status == "startup") & (mw >= lsl_mw - _ARRIVED_MW)
         stopped = (status == "shutdown") & (mw <= _ARRIVED_MW)
         same_hour = hour_of(interval + 1) == hour_of(interval)
@@ -110,7 +111,5 @@ def _mitigated(tables: Tables) -> list[str]:
 def _with_non_competitive(known: list[list[str]], tables: Tables) -> list[list[str]]:
     if "competitiveness" not in tables:
         return known
-    failed = tables["competitiveness"][~tables["competitiveness"].competitive]
-    return [
-        list(pair) for pair in sorted({*map(tuple, known), *zip(failed.constraint, failed.contingency, strict=True)})
-    ]
+    failed = tables["competitiveness"].where(~tables["competitiveness"].competitive)
+    return [list(pair) for pair in sorted({*map(tuple, known), *failed.rows("constraint", "contingency")})]

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from cases import Case
+from cases.case import Arrays
+from cases.columns import Columns
 from cases.derived.ruc_offers import with_ruc_offers
 from cases.hourly import load_mw
 from cases.network import Network
@@ -25,7 +26,7 @@ def held_tables(case: Case, hour: int, last: Tables, measure: str, failed: Resul
     A held Base Point moves only where its resource's limits have left it behind.
     """
     case = with_ruc_offers(case, hour)
-    (network,), resources = networks_of(case, [hour]), case.resources
+    (network,), resources = networks_of(case, [hour]), Arrays(case).resources
     load = load_mw(case, [hour])[0] * network.grid.energised
     limits = dispatch_limits(
         case.with_rules({"emergency_ramp": True}), hour, network.node_energised[network.resource_nodes]
@@ -33,22 +34,21 @@ def held_tables(case: Case, hour: int, last: Tables, measure: str, failed: Resul
     ranges = [np.clip(limit, *sustainable_mw(resources, INTERVAL_MIN)) for limit in _ranges(case, limits)]
     dc_mw = _held_dc_mw(case, network)
     if measure == "hold":
-        mw = resources.output_mw.to_numpy().clip(*ranges[0])
+        mw = resources.output_mw.clip(*ranges[0])
     else:
         start = failed.dispatch.mw if failed else resources.output_mw
-        mw = emergency_base_points(start.to_numpy().clip(*ranges[0]), ranges, load.sum() - dc_mw.sum())
+        mw = emergency_base_points(np.asarray(start).clip(*ranges[0]), ranges, load.sum() - dc_mw.sum())
     short_mw = round(load.sum() - mw.sum() - dc_mw.sum(), 9)
     balance = {
         "load_mw": load.sum(),
         "under_generation_mw": max(short_mw, 0.0),
         "over_generation_mw": max(-short_mw, 0.0),
     }
-    prices = last["prices"].copy()
-    prices["load_mw"] = SettlementPoints(case, network).weighed(hour, network, load).load_mw
+    at_points_mw = SettlementPoints(case, network).weighed(hour, network, load).load_mw
     return last | {
         "system": last["system"].assign(**balance, objective=np.nan),
         "dispatch": _dispatch(last["dispatch"], resources, limits, mw).assign(mw=mw + dc_mw),
-        "prices": prices,
+        "prices": last["prices"].assign(load_mw=at_points_mw),
         "shadow_prices": last["shadow_prices"].assign(flow_mw=np.nan, true_flow_mw=np.nan, violation_mw=0.0),
     }
 
@@ -71,18 +71,18 @@ def emergency_base_points(mw: Floats, ranges: list[Floats], load_mw: float) -> F
 
 def _ranges(case: Case, limits: DispatchLimits) -> Iterator[Range]:
     """LDL to HDL; the emergency ramp; below LSL; and below LSL for Qualifying Facilities, hydro and nuclear too."""
-    resources = case.resources
-    reach, _ = reach_mw(resources.output_mw.to_numpy(), emergency_rates(resources), INTERVAL_MIN)
+    resources = Arrays(case).resources
+    reach, _ = reach_mw(resources.output_mw, emergency_rates(resources), INTERVAL_MIN)
     below_lsl = np.minimum(limits.emergency_ldl, np.maximum(reach, 0.0))
-    free = ((resources.telemetered_status == "") & resources.ldl_override_mw.isna()).to_numpy()
-    goes_last = resources.kind.isin(case.rules["failure.last_below_lsl"]).to_numpy()
+    free = (resources.telemetered_status == "") & np.isnan(resources.ldl_override_mw)
+    goes_last = resources.among("kind", case.rules["failure.last_below_lsl"])
     yield limits.ldl, limits.hdl
     yield limits.emergency_ldl, limits.emergency_hdl
     for may_go in (free & ~goes_last, free):
         yield np.where(may_go, below_lsl, limits.emergency_ldl), limits.emergency_hdl
 
 
-def _dispatch(last: pd.DataFrame, resources: pd.DataFrame, limits: DispatchLimits, mw: Floats) -> pd.DataFrame:
+def _dispatch(last: Columns, resources: Columns, limits: DispatchLimits, mw: Floats) -> Columns:
     return last.assign(
         mw=mw,
         on_line=limits.on_line,

@@ -2,10 +2,15 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from cases import Case
+from cases.columns import Columns
+from networks.arrays import Bools
 from sced.clearing.results.files import CONSTRAINT
+from sced.clearing.results.outcome import arrays_of
+from sced.clearing.results.shared_tables import typed_columns
 from sced.errors import SolveError
 from sced.real_time.failure import failure_by_violation, failure_warning
 from sced.result import Result
@@ -14,7 +19,11 @@ from sced.sequence.carried import Tables
 from sced.sequence.emergency import held_tables
 from sced.sequence.relaxing import with_higher_limits, without_constraints, without_responsibilities
 
-_NOT_KEPT = ("flows", "pickup", "parties", "offer_curves", "proxy_as_offers", "step1_", "pricing_")  # too large to keep
+# These are too large to keep. Of the shift factors, only those of violated constraints are.
+_NOT_KEPT = ("flows", "pickup", "parties", "offer_curves", "proxy_as_offers", "shift_factors", "step1_", "pricing_")
+_NO_SHIFT_FACTORS = typed_columns(
+    [], dict.fromkeys([*CONSTRAINT, "settlement_point", "type"], "str") | {"shift_factor": float, "pickup": bool}
+)
 _MOST_RELAXATIONS = 20
 
 
@@ -48,7 +57,8 @@ def clear_interval(case: Case, hour: int, last: Tables) -> Cleared:
             attempts, used = [*attempts, *more], [*used, measure]
     result = attempts[-1].result
     assert result is not None
-    tables = {name: rows for name, rows in result.tables.items() if not name.startswith(_NOT_KEPT)}
+    made = arrays_of(result)
+    tables = {name: made[name] for name in made if not name.startswith(_NOT_KEPT)}
     tables["system"] = tables["system"].assign(objective=result.objective)
     return Cleared(
         _flagged(tables, attempts, "relaxed" if used else "solved", " ".join(used)), True, [*result.warnings]
@@ -60,7 +70,7 @@ def _attempt(case: Case, hour: int, last: Tables) -> Attempt:
         result = run(case, hour, start=Result(case, {}, last) if last else None)
     except SolveError as error:
         return Attempt(case, None, f"no solution: {error}", pd.DataFrame())
-    return Attempt(case, result, *failure_by_violation(case.rules, result.tables))
+    return Attempt(case, result, *failure_by_violation(case.rules, arrays_of(result)))
 
 
 def _relaxed(measure: str, failed: Attempt, hour: int, last: Tables) -> list[Attempt]:
@@ -70,7 +80,7 @@ def _relaxed(measure: str, failed: Attempt, hour: int, last: Tables) -> list[Att
         holds_back = len(case.as_responsibilities) and not case.rules["co_optimisation"]
         return [_attempt(without_responsibilities(case), hour, last)] if holds_back else []
     if failed.result is None:
-        active = last["shadow_prices"].query("shadow_price > 0") if last else ()
+        active = last["shadow_prices"].frame.query("shadow_price > 0") if last else ()
         return [_attempt(without_constraints(case, active), hour, last)] if len(active) else []
     attempts, margin_mw = [failed], case.rules["failure.relax_margin_mw"]
     while len(attempts[-1].violated) and len(attempts) <= _MOST_RELAXATIONS:
@@ -92,10 +102,10 @@ def _flagged(tables: Tables, attempts: list[Attempt], status: str, measure: str)
     flags = {"status": status, "emergency": status != "solved", "measure": measure, "failure": attempts[0].failure}
     constraints = tables["shadow_prices"].assign(overridden=False)
     if violated := [attempt.violated for attempt in attempts if len(attempt.violated)]:
-        constraints = _with_overridden(constraints, pd.concat(violated).drop_duplicates(CONSTRAINT))
+        constraints = Columns.of(_with_overridden(constraints.frame, pd.concat(violated).drop_duplicates(CONSTRAINT)))
     tables = tables | {"system": tables["system"].assign(**flags), "shadow_prices": constraints}
-    factors = [attempt.result.shift_factors for attempt in reversed(attempts) if attempt.result]
-    return tables | ({"shift_factors": _unresolved_shift_factors(factors, constraints)} if factors else {})
+    results = [attempt.result for attempt in reversed(attempts) if attempt.result]
+    return tables | ({"shift_factors": _unresolved_shift_factors(results, constraints)} if results else {})
 
 
 def _with_overridden(constraints: pd.DataFrame, violated: pd.DataFrame) -> pd.DataFrame:
@@ -104,19 +114,29 @@ def _with_overridden(constraints: pd.DataFrame, violated: pd.DataFrame) -> pd.Da
     final = violated[CONSTRAINT].merge(constraints[[*CONSTRAINT, *columns]].drop_duplicates(CONSTRAINT), how="left")
     overridden = violated.assign(**final[columns].fillna(violated.assign(shadow_price=0.0)), overridden=True)
     overridden["violation_mw"] = (overridden.flow_mw - overridden.limit_mw).clip(lower=0)
-    return pd.concat([overridden, constraints[~_among(constraints, violated)]], ignore_index=True)
-
-
-def _unresolved_shift_factors(factors: list[pd.DataFrame], constraints: pd.DataFrame) -> pd.DataFrame:
-    """At Resource Nodes, for violated constraints only: what the tracker of irresolvable constraints needs."""
-    if not (unresolved := constraints.violation_mw.to_numpy() > 0).any():
-        return factors[0][:0]
-    nodes = pd.concat([rows[rows.type.to_numpy() == "resource_node"] for rows in factors], ignore_index=True)
-    return nodes[_among(nodes, constraints[unresolved])].drop_duplicates([*CONSTRAINT, "settlement_point"])
-
-
-def _among(rows: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
-    wanted = set(zip(*(others[column].tolist() for column in CONSTRAINT), strict=True))
-    return pd.Series(
-        [key in wanted for key in zip(*(rows[column].tolist() for column in CONSTRAINT), strict=True)], rows.index, bool
+    return pd.concat(
+        [overridden, constraints[~_among(Columns.of(constraints), _keys(Columns.of(violated)))]], ignore_index=True
     )
+
+
+def _unresolved_shift_factors(results: list[Result], constraints: Columns) -> Columns:
+    """At Resource Nodes, for violated constraints only: what the tracker of irresolvable constraints needs.
+
+    Each constraint's come from the first of `results` that has them.
+    """
+    wanted, found = _keys(constraints.where(constraints.violation_mw > 0)), [_NO_SHIFT_FACTORS]
+    for result in results:
+        if wanted:
+            factors = arrays_of(result, on_demand=True)["shift_factors"]
+            nodes = factors.where(factors.type == "resource_node")
+            found.append(nodes.where(_among(nodes, wanted)))
+            wanted -= _keys(found[-1])
+    return Columns.joined(found)
+
+
+def _keys(rows: Columns) -> set[tuple]:
+    return set(rows.rows(*CONSTRAINT))
+
+
+def _among(rows: Columns, keys: set[tuple]) -> Bools:
+    return np.array([key in keys for key in rows.rows(*CONSTRAINT)], dtype=bool)

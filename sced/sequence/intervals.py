@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.columns import Columns
+from sced.clearing.results.shared_tables import typed_columns
 from sced.errors import SolveError
 from sced.real_time.settlement_prices import settlement_point_prices
 from sced.sequence.actuals import Actuals, Conditions
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 Schedule = Callable[[int, Conditions], Conditions]
 _SAVE_EVERY_S = 2.0
 _MOST_WARNINGS = 40
-_NO_PRICES = pd.DataFrame(columns=["settlement_point", "type", "price"])
+_NO_PRICES = typed_columns([], {"settlement_point": "str", "type": "str", "price": float})
 
 
 class Intervals:
@@ -44,8 +46,8 @@ class Intervals:
         self.next: int = saved.get("next_interval", timeline.intervals.start)
         self._carried = Carried.restored(saved["carried"]) if "carried" in saved else Carried.at_start(case)
         self._warned: dict[str, list[int]] = saved.get("warned", {})  # the first interval of each, and how many
-        self._unsaved: dict[str, list[tuple[int, pd.DataFrame]]] = defaultdict(list)
-        self._prices: list[pd.DataFrame] = []  # of the open Settlement Interval
+        self._unsaved: dict[str, list[tuple[int, Columns]]] = defaultdict(list)
+        self._prices: list[Columns] = []  # of the open Settlement Interval
 
     def run(self, advance: Callable[[], None]) -> None:
         """Saves only between Settlement Intervals, so that a resumed run has no part of one to remember."""
@@ -110,10 +112,10 @@ class Intervals:
         self._journal.commit(tables, next_interval=self.next, carried=self._carried.saved(), warned=self._warned)
         self._unsaved.clear()
 
-    def _joined(self, parts: list[tuple[int, pd.DataFrame]]) -> pd.DataFrame:
-        intervals, frames = zip(*parts, strict=True)
-        rows = pd.concat([rows for rows in frames if len(rows)] or frames[:1], ignore_index=True)
-        return self._timeline.stamped(rows, np.repeat(intervals, list(map(len, frames))))
+    def _joined(self, parts: list[tuple[int, Columns]]) -> pd.DataFrame:
+        intervals, tables = zip(*parts, strict=True)
+        rows = Columns.joined([rows for rows in tables if len(rows)] or tables[:1])
+        return self._timeline.stamped(rows.frame, np.repeat(intervals, list(map(len, tables))))
 
     def _placed(self, error: InputError, interval: int) -> list[Fault]:
         where = self._timeline.describe(interval)

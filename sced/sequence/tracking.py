@@ -45,7 +45,7 @@ class CapTracking:
         # A Settlement Interval's prices are dated by its start.
         starts = interval, interval, interval + 1 - self._timeline.per_settlement
         fed = [
-            self._timeline.stamped(tables[name], at) if name in tables else None
+            self._timeline.stamped(tables[name].frame, at) if name in tables else None
             for name, at in zip(_FED, starts, strict=True)
         ]
         self._tracker.advance(

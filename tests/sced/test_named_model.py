@@ -129,7 +129,11 @@ def test_a_result_pickles_with_its_tables_and_says_that_its_model_stayed_behind(
 
 @pytest.mark.parametrize(
     ("program", "case", "suffix", "cost"),
-    [("sced", two_buses("Peña 1", "Peña-1"), "lp", 2500), ("sced", two_buses(), "mps", 2500), ("dam", peak_day(), "lp", 2300)],
+    [
+        ("sced", two_buses("Peña 1", "Peña-1"), "lp", 2500),
+        ("sced", two_buses(), "mps", 2500),
+        ("dam", peak_day(), "lp", 2300),
+    ],
 )
 def test_the_written_model_solves_to_the_same_cost(tmp_path, program, case, suffix, cost):
     cases.save(case, tmp_path / "case")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.columns import Columns
 from cases.derived.cap_classes import generic_cap
 from cases.errors import suggest
 from cases.files.series import read_series
@@ -78,7 +79,7 @@ def _stack(resources: pd.DataFrame, bias_mw: float, rules: Rules) -> pd.DataFram
         raise InputError(
             f"no resource has a shift factor of {least:g} or more, so there is no Resource H: only A applies"
         )
-    floors = rows.mitigated_offer_floor.fillna(pd.Series(mitigated_offer_floors(rows, rules), rows.index))
+    floors = rows.mitigated_offer_floor.fillna(pd.Series(mitigated_offer_floors(Columns.of(rows), rules), rows.index))
     rows = rows.assign(mitigated_offer_floor=floors, order=rows.shift_factor.round(9))
     rows = rows.sort_values(["order", "mitigated_offer_floor", "resource"], ascending=[False, False, True])
     running = (rows.hsl_mw - rows.lsl_mw).cumsum()

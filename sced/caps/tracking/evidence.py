@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases import clock
+from cases.columns import Columns
 from cases.files.series import join
 from cases.rules import Rules
 from cases.schema.frames import as_text, conform
@@ -67,7 +68,8 @@ class Evidence:
     def _offer_caps(self, day: datetime.date) -> pd.DataFrame:
         # Gas has no index of its own on weekends and holidays, so a generic MOC takes the last one.
         fip = self.fip(day if self._fip is None else max(self._fip.index[self._fip.index <= day], default=day))
-        caps = mitigated_offer_caps(conform("resources", self._resources), Rules({**self._rules, "fip": fip}))
+        resources = Columns.of(conform("resources", self._resources))
+        caps = mitigated_offer_caps(resources, Rules({**self._rules, "fip": fip}))
         rows = self._resources.reindex(columns=["resource", "kind", "settlement_point"]).assign(
             mitigated_offer_cap=caps
         )

@@ -35,7 +35,7 @@ class Added(NamedTuple):
 
 
 class Extension:
-    """Calls `extend` on the named model, and adds what it did to the market's. Raises `InputError` for what it cannot."""
+    """Calls `extend` on the named model, and adds what it did to the market's. Raises `InputError` if it cannot."""
 
     def __init__(self, named: NamedModel, problem: Problem, extend: Callable[[Any], object], integers: bool) -> None:
         self.named, self._problem, self._model = named, problem, problem.market.model

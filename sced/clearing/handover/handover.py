@@ -79,7 +79,7 @@ class Handover:
         return named.pyomo
 
     def extra_constraints(self, prices: Prices) -> pd.DataFrame:
-        """A shadow price is what a unit more of room would save; for an equation, a unit more on its right-hand side."""
+        """A shadow price is what a unit more of room would save; for an equation, a unit more on its right side."""
         rows = []
         for added in self._extension.constraints if self._extension else ():
             dual, named = self._dual(added, prices), added.named
@@ -88,7 +88,7 @@ class Handover:
         return typed_table(rows, _COLUMNS)
 
     def summary(self) -> dict[str, Any]:
-        """For summary.json: what the extension adds to the objective, and which of the market's variables it touches."""
+        """For summary.json: what the extension adds to the objective, and whose variables it touches."""
         if not self._extension:
             return {}
         own = {id(link.named) for link in self._extension.links}

@@ -23,7 +23,8 @@ KEYS = {
     "hour resource link": "linked_reserve",
     "number hour": "fixed_reserve_block whole_reserve_block",
     "train": "train_reserve_capacity",
-    "hour resource": "energy_award off_line_headroom headroom dc_sent dc_loss least_configuration footroom startup_limit shutdown_limit ramp_up ramp_down "
+    "hour resource": "energy_award off_line_headroom headroom dc_sent dc_loss least_configuration footroom "
+    "startup_limit shutdown_limit ramp_up ramp_down "
     "state_of_charge stored charge discharge net_output charge_only discharge_only stored_energy storage_room",
     "resource hour": "on start stop state_change minimum_up_time minimum_down_time start_matched charging",
     "resource stopped": "stop_matched",

@@ -22,7 +22,9 @@ class Unchanged:
 
     def __init__(self, model: Any) -> None:
         self._model = model
-        self._components = {component.name: component for component in model.component_objects((pyo.Var, pyo.Constraint))}
+        self._components = {
+            component.name: component for component in model.component_objects((pyo.Var, pyo.Constraint))
+        }
         self.constraints = {id(row): (row, row.expr) for row in model.component_data_objects(pyo.Constraint)}
         self.variables = {
             id(variable): (variable, variable.bounds, variable.is_continuous())
@@ -30,7 +32,9 @@ class Unchanged:
         }
 
     def faults(self, returned: object) -> Iterator[Fault]:
-        replaced = [name for name, component in self._components.items() if self._model.component(name) is not component]
+        replaced = [
+            name for name, component in self._components.items() if self._model.component(name) is not component
+        ]
         yield from (refusal(name, "is the market's own, and cannot be replaced or deleted") for name in replaced)
         if not replaced:
             yield from self._changes()

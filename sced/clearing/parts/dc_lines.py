@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cases.case import Arrays
 from cases.hourly_network import dc_ends, dc_limits_mw
 from sced.clearing.parts.market import Clearing, DcEnd
 
@@ -11,7 +12,7 @@ def add_dc_lines(market: Clearing) -> None:
 
     A line that is out, or has a de-energised end, carries nothing. Each is keyed by the resource at its from end.
     """
-    case, lines = market.case, market.case.dc_lines
+    case, lines = market.case, Arrays(market.case).dc_lines
     if not len(lines):
         return
     ends, (least_mw, most_mw) = dc_ends(case), dc_limits_mw(case, market.hours)
@@ -20,11 +21,11 @@ def add_dc_lines(market: Clearing) -> None:
         running = np.isin(from_nodes, network.grid.running_dc_nodes)
         for line in in_order[running[in_order]].tolist():
             sending, receiving = ends[line].tolist()
-            key, loss_mw = (period, sending), float(lines.loss_mw.iat[line])
+            key, loss_mw = (period, sending), float(lines.loss_mw[line])
             limits = float(least_mw[period, line]), float(most_mw[period, line])
             sent = market.model.variables("dc_sent", {key: limits})[key]
             market.dc_ends.append(DcEnd(period, sending, sent, -1.0))
-            market.dc_ends.append(DcEnd(period, receiving, sent, 1.0 - float(lines.loss_share.iat[line])))
+            market.dc_ends.append(DcEnd(period, receiving, sent, 1.0 - float(lines.loss_share[line])))
             if loss_mw:
                 loss = market.model.variables("dc_loss", {key: (loss_mw, loss_mw)})[key]
                 market.dc_ends.append(DcEnd(period, receiving, loss, -1.0))

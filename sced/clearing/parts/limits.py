@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cases import Case
+from cases.case import Arrays
 from cases.hourly import on_outage
-from cases.network import Network
+from cases.network import Network, numbers_in
 from networks.arrays import Floats
 from sced.clearing.parts.market import Clearing
 
@@ -29,8 +30,8 @@ class Caps:
 
 def caps_by_class(case: Case, network: Network, base_case: Floats, contingency: Floats, generic: float) -> Caps:
     """Caps from those of each branch. A listed constraint takes its branch's, or `generic` if it has none."""
-    listed = case.constraints
-    branch = network.branches.get_indexer(listed.branch)
+    listed = Arrays(case).constraints
+    branch = numbers_in(network.branches, listed.branch)
     after_outage = network.outage_numbers(listed.contingency) > 0
     listed_caps = np.where(after_outage, np.append(contingency, generic)[branch], np.append(base_case, generic)[branch])
     return Caps(np.tile(base_case, (2, 1)), np.tile(contingency, (2, 1)), listed_caps)
@@ -51,5 +52,6 @@ def forward_pickup(market: Clearing) -> list[Floats]:
 
 def hrl_mw(case: Case) -> Floats:
     """The High Reasonability Limit of each resource that takes part in pickup, and 0 for the others."""
-    resources = case.resources
-    return (resources.hrl_mw.fillna(resources.hsl_mw) * (resources.agc & (resources.status != "out"))).to_numpy()
+    resources = Arrays(case).resources
+    mw = np.where(np.isnan(resources.hrl_mw), resources.hsl_mw, resources.hrl_mw)
+    return mw * (resources.agc & (resources.status != "out"))

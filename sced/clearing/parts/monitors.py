@@ -5,10 +5,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 
+from cases.case import Arrays
+from cases.columns import Columns
 from cases.hourly_network import constraint_limits_mw
+from cases.network import numbers_in
 from cases.schema import BASE_CASE, DIRECTIONS
 from networks.arrays import Bools, Floats, one_hot
 from networks.contingencies import Contingencies
@@ -42,7 +44,7 @@ class Monitors:
         self.cutoff = max(cutoff, _NOISE)
         self._reweigh, self._regroupings = reweigh, dict[int, Regrouping]()
         self._known: dict[Contingencies, dict[Monitor, tuple[Floats, float]]] = {its: {} for its in contingencies}
-        self._constraints = listed = market.case.constraints
+        self._constraints = listed = Arrays(market.case).constraints
         self.listed: list[Monitor] = []
         self._given: set[int] = set()
         if len(listed):
@@ -61,8 +63,8 @@ class Monitors:
         if monitor.listed == NOT_LISTED:
             return element, self._network.contingencies[monitor.outage], element, DIRECTIONS[monitor.direction]
         listed = self._constraints
-        contingency = listed.contingency.iat[monitor.listed] or BASE_CASE
-        return listed.constraint.iat[monitor.listed], contingency, element, DIRECTIONS[monitor.direction]
+        contingency = listed.contingency[monitor.listed] or BASE_CASE
+        return listed.constraint[monitor.listed], contingency, element, DIRECTIONS[monitor.direction]
 
     def rank(self, monitor: Monitor) -> float:
         """From 0 to 1, the order in which identical rows take a price: the base case, then contingencies by name."""
@@ -151,25 +153,25 @@ class Monitors:
         for monitor, row, constant in zip(monitors, factors, constants, strict=True):
             self._known[contingencies][monitor] = (SIGNS[monitor.direction] * row, SIGNS[monitor.direction] * constant)
 
-    def _add_listed(self, listed: pd.DataFrame) -> None:
-        network, names = self._network, pd.Index(listed.constraint)
-        branch, outage = network.branches.get_indexer(listed.branch), network.outage_numbers(listed.contingency)
+    def _add_listed(self, listed: Columns) -> None:
+        network, tables = self._network, Arrays(self._market.case)
+        branch, outage = numbers_in(network.branches, listed.branch), network.outage_numbers(listed.contingency)
         described = zip(map(DIRECTIONS.index, listed.direction), branch.tolist(), outage.tolist(), strict=True)
         self.listed = [Monitor(*fields, number) for number, fields in enumerate(described)]
 
-        parts, own = self._market.case.interfaces, np.flatnonzero(branch >= 0)
+        parts, own = tables.interfaces, np.flatnonzero(branch >= 0)
         at = (
-            np.r_[own, names.get_indexer(parts.constraint)],
-            np.r_[branch[own], network.branches.get_indexer(parts.branch)],
+            np.r_[own, listed.numbers("constraint", parts.constraint)],
+            np.r_[branch[own], numbers_in(network.branches, parts.branch)],
         )
         weights = np.r_[np.ones(len(own)), parts.weight]
         for contingencies in self._known:
-            self._keep(contingencies, self.listed, csr_array((weights, at), shape=(len(names), len(network.branches))))
+            self._keep(contingencies, self.listed, csr_array((weights, at), shape=(len(listed), len(network.branches))))
 
-        given = self._market.case.shift_factors
-        by_bus = np.zeros((len(names), len(network.buses)))
-        by_bus[names.get_indexer(given.constraint), network.buses.get_indexer(given.bus)] = given.shift_factor
-        self._given = set(names.get_indexer(given.constraint).tolist())
+        given = tables.shift_factors
+        by_bus, numbers = np.zeros((len(listed), len(network.buses))), listed.numbers("constraint", given.constraint)
+        by_bus[numbers, tables.buses.numbers("bus", given.bus)] = given.shift_factor
+        self._given = set(numbers.tolist())
         for contingencies, known in self._known.items():
             by_node = by_bus @ contingencies.flow.at_bus[: len(network.buses)] if self._given else by_bus
             for monitor in (self.listed[number] for number in self._given):

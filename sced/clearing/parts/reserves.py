@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from cases.derived.reserve_market import OFFER_TERMS, SystemLimit, demand_to_buy, system_limits, typed_offers
-from cases.derived.services import product_terms, service_table
+from cases.case import Arrays
+from cases.columns import Columns
+from cases.derived.reserve_market import OFFER_TERMS, SystemLimit, demand_to_buy, system_limits, typed_offer_columns
+from cases.derived.services import product_terms, services_by_name
 from cases.schema import ALL_HOURS
 from networks.arrays import Bools
 from sced.clearing.parts.market import Clearing
@@ -43,8 +44,8 @@ class Product(NamedTuple):
 class Reserves:
     """The awards, by period and resource. `terms` has each product's columns of `as_services`, and its `status`."""
 
-    def __init__(self, services: pd.DataFrame | None = None) -> None:
-        self.services: dict[str, dict] = {} if services is None else services.to_dict("index")
+    def __init__(self, services: Mapping[str, dict] = {}) -> None:
+        self.services = services
         self.terms: dict[Product, dict[str, Any]] = {}
         self.blocks: list[ReserveBlock] = []
         self.awards: dict[tuple[int, int], dict[Product, Expression]] = {}
@@ -71,9 +72,9 @@ def add_reserves(market: Clearing, on_line: Bools, off_line: Bools, day_ahead: b
     The arrays, of periods × resources, say who may be on line and who may be off. Fixed blocks, AS-only offers and
     self-arranged MW count only `day_ahead` (Protocols 4.4.7.2.1 and 4.5.1(4)).
     """
-    if not len(market.case.as_demand):
+    if not len(Arrays(market.case).as_demand):
         return Reserves()
-    reserves = Reserves(service_table(market.rules, market.case.as_services))
+    reserves = Reserves(services_by_name(market.rules, Arrays(market.case).as_services))
     _add_demand(market, reserves, demand_to_buy(market.case, market.hours, day_ahead))
     _add_offers(market, reserves, [*_offers(market, reserves, on_line, off_line), *_as_only_offers(market, day_ahead)])
     supply = {key: list(unserved) for key, unserved in reserves.unserved.items()}
@@ -94,11 +95,10 @@ def add_linked_blocks(market: Clearing, reserves: Reserves) -> None:
     for block in reserves.blocks:
         if block.link and block.resource != NO_RESOURCE:
             linked[block.period, block.resource, block.link].append(block)
-    offers = market.case.as_offers
+    offers = Arrays(market.case).as_offers
+    offers = _numbered(market, offers.where(offers.link != ""))
     quantity_mw: dict[tuple, float] = defaultdict(float)
-    for t, resource, link, mw in _by_period(
-        market, _numbered(market, offers[offers.link != ""]), "resource", "link", "mw"
-    ):
+    for t, resource, link, mw in _by_period(market, offers, "resource", "link", "mw"):
         quantity_mw[t, resource, link] = max(quantity_mw[t, resource, link], mw)
     shared = {key: sum(block.variable for block in its) <= quantity_mw[key] for key, its in linked.items() if its[1:]}
     market.model.constraints("linked_reserve", shared)
@@ -135,7 +135,7 @@ def add_storage_reserve_limits(
 
     `soc_mwh` is the state of charge at the end of each period, by period and resource.
     """
-    resources = market.case.resources
+    resources = Arrays(market.case).resources
     least, most = resources.min_soc_mwh.tolist(), resources.max_soc_mwh.tolist()
     into, out_of = resources.charge_efficiency.tolist(), resources.discharge_efficiency.tolist()
     up, down = {}, {}
@@ -147,7 +147,7 @@ def add_storage_reserve_limits(
     market.model.constraints("storage_room", down)
 
 
-def _add_demand(market: Clearing, reserves: Reserves, demand: pd.DataFrame) -> None:
+def _add_demand(market: Clearing, reserves: Reserves, demand: Columns) -> None:
     blocks = _by_period(market, demand, "service", "mw", "price")
     unserved = market.model.variables("unserved_reserve", {n: (0, mw) for n, (_, _, mw, _) in enumerate(blocks)})
     market.model.add_cost([dot((price for *_, price in blocks), unserved.values())])
@@ -158,7 +158,7 @@ def _add_demand(market: Clearing, reserves: Reserves, demand: pd.DataFrame) -> N
 
 def _offers(market: Clearing, reserves: Reserves, on_line: Bools, off_line: Bools) -> Iterator[ReserveBlock]:
     """The resources' blocks that their status allows."""
-    rows = _numbered(market, typed_offers(market.case))
+    rows = _numbered(market, typed_offer_columns(market.case))
     for cells in _by_period(market, rows, "resource", "service", "mw", "price", *OFFER_TERMS):
         block = ReserveBlock(None, *cells)
         product, at = Product(block.service, block.subtype, block.status), (block.period, block.resource)
@@ -169,7 +169,8 @@ def _offers(market: Clearing, reserves: Reserves, on_line: Bools, off_line: Bool
 
 
 def _as_only_offers(market: Clearing, day_ahead: bool) -> Iterator[ReserveBlock]:
-    rows = _by_period(market, market.case.as_only_offers, "bid", "service", "mw", "price") if day_ahead else []
+    offers = Arrays(market.case).as_only_offers
+    rows = _by_period(market, offers, "bid", "service", "mw", "price") if day_ahead else []
     return (ReserveBlock(None, t, NO_RESOURCE, service, mw, price, link=bid) for t, bid, service, mw, price in rows)
 
 
@@ -185,12 +186,12 @@ def _add_offers(market: Clearing, reserves: Reserves, offered: list[ReserveBlock
             awards[product] = awards.get(product, 0) + variable
 
 
-def _numbered(market: Clearing, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(resource=market.network.resources.get_indexer(rows.resource))
+def _numbered(market: Clearing, rows: Columns) -> Columns:
+    return rows.assign(resource=Arrays(market.case).resources.numbers("resource", rows.resource))
 
 
-def _by_period(market: Clearing, rows: pd.DataFrame, *columns: str) -> list[tuple]:
+def _by_period(market: Clearing, rows: Columns, *columns: str) -> list[tuple]:
     """(period, *columns) for each row with any MW, in each period that it holds for, in a fixed order."""
     periods = {hour: [period] for period, hour in enumerate(market.hours)} | {ALL_HOURS: list(market.periods)}
-    listed = zip(*(rows[column].tolist() for column in ("hour", "mw", *columns)), strict=True)
+    listed = rows.rows("hour", "mw", *columns)
     return sorted((t, *cells) for hour, mw, *cells in listed if mw for t in periods.get(hour, ()))

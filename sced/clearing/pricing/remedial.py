@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case
+from cases.case import Arrays
 from cases.errors import name_some
 from cases.hourly_network import ratings_mw
 from cases.schema import DIRECTIONS
@@ -45,7 +46,7 @@ def clear_with_schemes(case: Case, clear: Callable[[Case], C]) -> tuple[C, pd.Da
     which it acts.
     """
     cleared = clear(case)
-    if not len(case.remedial_actions) or not len(case.branches):
+    if not len(Arrays(case).remedial_actions) or not len(Arrays(case).branches):
         return cleared, None
     schemes, tried = _Schemes(case, cleared.problem), set()
     applied = np.zeros((len(schemes.rows), len(schemes.hours)), dtype=bool)

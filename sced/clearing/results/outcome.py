@@ -123,4 +123,4 @@ def summarise(case: Case, market: str, objective: float, warnings: list[str], **
     by_hour = bool(more.get("hour")) if is_of_one_hour else market != "crr"
     warnings = [*warnings, *unused_warnings(case, "reduced" if more.get("reduced") else market, by_hour)]
     head = {"market": market, "status": "optimal", "objective": float(objective), "case": case.name}
-    return head | more | origin(case) | {"warnings": list(dict.fromkeys(warnings)), "rules": dict(case.rules)}
+    return head | more | origin(case) | {"warnings": list(dict.fromkeys(warnings)), "rules": dict(case.rules.items())}

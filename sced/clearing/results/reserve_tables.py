@@ -4,7 +4,6 @@ from collections import defaultdict
 
 from cases.case import Arrays
 from cases.columns import Columns
-
 from cases.derived.reserve_market import OFFER_TERMS, has_terms
 from cases.rules import price_cap
 from sced.clearing.parts.reserves import NO_RESOURCE, ReserveBlock

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cases.columns import Columns
-from sced.clearing.results.lazy_tables import LazyTables
 from networks.screening import REACH_MW
 from sced.clearing.parts.monitors import NOT_LISTED
 from sced.clearing.pricing.prices import Prices, pricing_shift_factors
 from sced.clearing.pricing.problem import Problem
+from sced.clearing.results.lazy_tables import LazyTables
 
 _LABEL = ["constraint", "contingency", "element", "direction"]
 

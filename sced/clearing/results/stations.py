@@ -9,9 +9,9 @@ import pandas as pd
 from cases import Case
 from cases.case import Arrays
 from cases.columns import Columns
-from cases.schema.frames import as_text
 from cases.errors import name_some
 from cases.schema import BASE_CASE
+from cases.schema.frames import as_text
 
 STATION_COLUMNS = ["from_station", "to_station", "from_kv", "to_kv", "outage"]
 _MOST_ELEMENTS = 3

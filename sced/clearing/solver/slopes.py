@@ -130,7 +130,9 @@ class Slopes:
         even = knots.places(self._each[:, None], self._width_mw[:, None] * np.linspace(0, 1, _SHOWN_PARTS + 1))
         inside = np.flatnonzero((mw > close_mw) & (mw < self._width_mw - close_mw))
         beside = [knots.places(inside, (mw + side * close_mw / 2)[inside]) for side in (-1, 1)]
-        low, width_mw, knot_mw = knots.blocks(np.unique(np.r_[even.ravel(), *beside]), self._stated_starts, self._width_mw)
+        low, width_mw, knot_mw = knots.blocks(
+            np.unique(np.r_[even.ravel(), *beside]), self._stated_starts, self._width_mw
+        )
         segment, stated = knots.segment_of(low), np.searchsorted(self._stated_starts, low, side="right") - 1
         prices = self._start_price[segment] + self._gradient[segment] * knot_mw
         rows = np.column_stack([width_mw, prices, (mw[segment] - low.imag).clip(0, width_mw)])

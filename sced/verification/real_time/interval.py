@@ -23,12 +23,12 @@ from sced.verification.real_time.network import ScedLimits
 from sced.verification.real_time.offers import first_step_curves, mitigated_curves, with_reserve_market
 from sced.verification.real_time.price_adder import check_price_adders
 from sced.verification.shared.balance import check_balance
-from sced.verification.shared.extension import reported_extension
 from sced.verification.shared.choices import Choices
 from sced.verification.shared.contingencies import Contingencies
 from sced.verification.shared.corrections import name_corrections
 from sced.verification.shared.curves import Curve
 from sced.verification.shared.dc_lines import check_dc_lines
+from sced.verification.shared.extension import reported_extension
 from sced.verification.shared.grid import Grid
 from sced.verification.shared.points import Points
 from sced.verification.shared.prefixed import Prefixed
