@@ -114,9 +114,8 @@ def _with_overridden(constraints: pd.DataFrame, violated: pd.DataFrame) -> pd.Da
     final = violated[CONSTRAINT].merge(constraints[[*CONSTRAINT, *columns]].drop_duplicates(CONSTRAINT), how="left")
     overridden = violated.assign(**final[columns].fillna(violated.assign(shadow_price=0.0)), overridden=True)
     overridden["violation_mw"] = (overridden.flow_mw - overridden.limit_mw).clip(lower=0)
-    return pd.concat(
-        [overridden, constraints[~_among(Columns.of(constraints), _keys(Columns.of(violated)))]], ignore_index=True
-    )
+    others = constraints[~_among(Columns.of(constraints), _keys(Columns.of(violated)))]
+    return pd.concat([overridden, others], ignore_index=True)
 
 
 def _unresolved_shift_factors(results: list[Result], constraints: Columns) -> Columns:

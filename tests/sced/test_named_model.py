@@ -3,6 +3,7 @@
 import io
 import pickle
 import re
+from pathlib import Path
 
 import highspy
 import pyomo.environ as pyo
@@ -91,8 +92,12 @@ def test_a_days_commitments_are_fixed_for_prices_and_whole_again_when_freed():
     assert solved(model) == approx(400 + 1000 + 5000 + 600)
 
 
+def clear_hour(case, hour):
+    return sced.run(case, hour or None)
+
+
 RANDOM = {
-    **{f"interval {seed}": lambda seed=seed: sced.run(random_interval(seed)) for seed in range(8)},
+    **{f"interval {seed}": lambda seed=seed: clear_hour(*random_interval(seed)) for seed in range(8)},
     **{f"real time {seed}": lambda seed=seed: sced.run(random_real_time(seed)) for seed in range(8)},
     **{f"day {seed}": lambda seed=seed: dam.run(random_day(seed, sloped=seed % 2), gap=0.01) for seed in range(8)},
 }
@@ -113,8 +118,8 @@ def test_the_loaded_solution_is_feasible_and_pyomos_solver_finds_none_cheaper(cl
 
 def test_every_family_that_a_market_states_has_names_for_its_index():
     folders = ["sced/clearing", "sced/real_time", "dam/day_ahead"]
-    root = names.__file__.rsplit("sced", 1)[0]
-    sources = [path.read_text("utf-8") for folder in folders for path in cases.loading.Path(root, folder).rglob("*.py")]
+    paths = [path for folder in folders for path in (Path(sced.__file__).parents[1] / folder).rglob("*.py")]
+    sources = [path.read_text("utf-8") for path in paths if path.name != "sketch.py"]  # no user sees the sketch
     stated = re.findall(r'model\.(?:variables|constraints|rows)\(\s*"(\w+)"(?![^\n]*implied)', "\n".join(sources))
     assert len(stated) > 40
     assert set(stated) - names.HIDDEN - names.DESCRIBED - set(" ".join(names.KEYS.values()).split()) == set()

@@ -64,7 +64,7 @@ class NamedModel:
         return [row for name in families if name not in HIDDEN for row in self._state_constraints(name, families[name])]
 
     def _state_variables(self, parts: Mapping[int, list[Part]]) -> None:
-        model, program = self._problem.market.model, self._problem.market.solver.program
+        model, program = self._problem.market.model, self._problem.market.solver.updated_program()
         cost_row, (offset,) = program.sums([model.shown_costs])
         costs, integers = cost_row.toarray()[0].tolist(), set(map(id, model.integers))
         bounds = np.where(np.isinf(program.stated_bounds), None, program.stated_bounds).T.tolist()

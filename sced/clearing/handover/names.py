@@ -24,12 +24,13 @@ KEYS = {
     "number hour": "fixed_reserve_block whole_reserve_block",
     "train": "train_reserve_capacity",
     "hour resource": "energy_award off_line_headroom headroom dc_sent dc_loss least_configuration footroom "
-    "startup_limit shutdown_limit ramp_up ramp_down "
+    "on_line_headroom startup_limit shutdown_limit ramp_up ramp_down "
     "state_of_charge stored charge discharge net_output charge_only discharge_only stored_energy storage_room",
     "resource hour": "on start stop state_change minimum_up_time minimum_down_time start_matched charging",
     "resource stopped": "stop_matched",
     "resource stopped hour": "warm_start",
-    "train hour": "train_down_after_stop train_down_before_start",
+    "train hour": "train_down_after_stop",
+    "resource hour number": "train_down_before_start",
     "train hour state": "transition_from transition_to",
     "train hour state state": "transition",
     "hour name": "train_ramp_up train_ramp_down train_headroom reserve_requirement reserve_system_limit bid_curve",

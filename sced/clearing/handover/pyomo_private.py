@@ -33,7 +33,11 @@ class Duals(pyo.Suffix):
     """A suffix that a solve fills if the model has duals, and otherwise empties."""
 
     def import_enabled(self) -> bool:
-        return all(variable.is_continuous() for variable in self.model().component_data_objects(pyo.Var))
+        """Pyomo asks this as it loads a solution."""
+        has_duals = all(variable.is_continuous() for variable in self.model().component_data_objects(pyo.Var))
+        if not has_duals:
+            self.clear()
+        return has_duals
 
     def __getitem__(self, constraint: Any) -> float:
         """Each `result.model` is a new copy, so `result.model.dual[result.model.power_balance]` mixes two."""
