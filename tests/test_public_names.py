@@ -30,7 +30,7 @@ cases.Fault: column file identifier row value
 cases.InputError
 cases.load(source, *, rules=None, settings=None, contingencies=None, date=None, time=None, days=1)
 cases.save(case, path, *, overwrite=False)
-sced.Result: explain figures objective status summary system_lambda tables warnings write write_report
+sced.Result: explain figures model objective status summary system_lambda tables warnings write write_report
 sced.Simulation: objective status summary system_lambda warnings write_report
 sced.SolveError
 sced.caps
@@ -38,7 +38,7 @@ sced.compare(a, b)
 sced.estimate_shift_factors(sources, *, rules=None, settings=None, progress=None)
 sced.replay(sources, out=None, *, rules=None, settings=None, date=None, edits=(), trips=(), restart=False, workers=1,
     scheduler=None, progress=None)
-sced.run(case, hour=None, *, start=None)
+sced.run(case, hour=None, *, start=None, extend=None)
 sced.simulate(case, out=None, *, days=None, start_hour=1, hours=None, intervals=None, track_caps=False, fip=None,
     decisions=None, format='plain', restart=False, progress_bar=False)
 sced.sweep(cases, vary, *, out=None, hour=None, rules=None, settings=None, contingencies=None, workers=1,
@@ -60,12 +60,12 @@ sced.zonal.administer_mcpes(mcpe, bids, violated=(), *, zone_prices_in_3b=False)
 sced.zonal.reduce(case, hour=None)
 sced.zonal.run(case, hour=None)
 sced.zonal.shadow_prices_from_mcpes(mcpe, shift_factors)
-dam.Result: explain figures gap objective status summary system_lambda tables warnings write write_report
+dam.Result: explain figures gap model objective status summary system_lambda tables warnings write write_report
 dam.SolveError
 dam.crr(case, *, day_ahead=None)
 dam.reprice(sources, *, date=None, settings=None, progress=None)
 dam.ruc(case, *, day_ahead=None, gap=0.001, time_limit=None, progress=None)
-dam.run(case, *, gap=None, gap_dollars=None, time_limit=None, progress=None)
+dam.run(case, *, gap=None, gap_dollars=None, time_limit=None, progress=None, extend=None, solver=None)
 dam.simulate(case, out=None, *, days=None, gap=0.001, time_limit=None, format='plain', restart=False,
     progress_bar=False)
 dam.sweep(cases, vary, *, out=None, gap=0.001, time_limit=None, rules=None, settings=None, contingencies=None,
@@ -74,7 +74,7 @@ dam.verify(case, result, *, day_ahead=None)
 """
 
 COMMANDS = """
-sced run CASE --out --rules --set --contingencies --hour --date --time --format --report --edit --trip
+sced run CASE --out --rules --set --contingencies --hour --date --time --format --report --edit --trip --write-model
 sced what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --hour --time
 sced explain CASE NAME --rules --set --contingencies --hour --date --time --edit --trip --case
 sced verify CASE RESULT_DIR --rules --set --contingencies --hour --date --time --edit --trip
@@ -103,6 +103,7 @@ sced caps resolve CASE... --constraint --points --out --rules --set --contingenc
 sced caps track SOURCES --case --shift-factors --resources --prices --fip --overrides --decisions --until --rules --set
     --edit --trip --out --report
 dam run CASE --out --rules --set --contingencies --date --gap --gap-dollars --time-limit --format --report --edit --trip
+    --write-model --solver
 dam what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --gap --time-limit
 dam explain CASE NAME --ruc --hour --rules --set --contingencies --date --gap --time-limit --edit --trip --case
 dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead --edit --trip

@@ -67,7 +67,7 @@ class NamedModel:
         model, program = self._problem.market.model, self._problem.market.solver.updated_program()
         cost_row, (offset,) = program.sums([model.shown_costs])
         costs, integers = cost_row.toarray()[0].tolist(), set(map(id, model.integers))
-        bounds = np.where(np.isinf(program.stated_bounds), None, program.stated_bounds).T.tolist()
+        bounds = program.stated_bounds.T.tolist()
         added_costs, charged = [], []
         for family in dict.fromkeys([*self._constants, *model.variable_families]):
             members = [] if family in HIDDEN else model.variable_families.get(family, [])

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import TypeAlias
 
 import pandas as pd
 
 from cases.columns import Columns
 
-Table = Columns | pd.DataFrame
-Source = Table | Callable[[], Table]
+Table: TypeAlias = Columns | pd.DataFrame
+Source: TypeAlias = Table | Callable[[], Table]
 
 
 class LazyTables(Mapping[str, Columns]):

@@ -119,7 +119,8 @@ class Solver:
         From HiGHS's own start, that takes a pivot for each.
         """
         program = self.updated_program()
-        basic = Basic(np.isinf(program.bounds).all(axis=0), np.ones(program.row_bounds.shape[1], dtype=bool))
+        is_free = np.isinf(program.bounds[0]) & np.isinf(program.bounds[1])
+        basic = Basic(is_free, np.ones(program.row_bounds.shape[1], dtype=bool))
         basic.rows[program.rows(defining)] = False
         self.simplex.start_at(basic, np.zeros_like(basic.columns), np.zeros_like(basic.rows))
 

@@ -9,11 +9,8 @@ class Prefixed(Reported):
     """The tables and figures whose names begin with `prefix`, under the rest of their names."""
 
     def __init__(self, whole: Reported, prefix: str) -> None:
-        self._whole, self._prefix, self.summary = (
-            whole,
-            prefix,
-            {**whole.summary, "extension": whole.summary.get(f"{prefix}extension")},
-        )
+        self._whole, self._prefix = whole, prefix
+        self.summary = {**whole.summary, "extension": whole.summary.get(f"{prefix}extension")}
 
     def has(self, name: str) -> bool:
         return self._whole.has(self._prefix + name)

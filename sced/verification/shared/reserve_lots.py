@@ -33,7 +33,7 @@ def resource_lots(proof: Proof, reported: Reported, case: Case, hours: Sequence[
     """By period. Plain offers make one lot for each resource and service, and any others one for each block."""
     offers = typed_offers(case)
     totals = _lots(proof, "as_awards", reported.table("as_awards", "resource service", "mw"), offers, _PAIR, hours)
-    if not has_terms(offers):
+    if not has_terms(case):
         return totals
     if not reported.has("as_block_awards"):
         proof.faults.append("the offers have terms of their own, but the result has no as_block_awards.csv")

@@ -42,7 +42,7 @@ class Reserves:
         self.cost, self._cap = 0.0, price_cap(case.rules)
         self.payments: dict[tuple[int, str], float] = defaultdict(float)
         self.as_only_payments: dict[str, float] = defaultdict(float)
-        self._demand = demand_to_buy(case, hours, day_ahead)
+        self._demand = demand_to_buy(case, hours, day_ahead).frame
         if len(case.as_offers) or len(self._demand) or reported.has("as_awards"):
             self._check(reported)
 
