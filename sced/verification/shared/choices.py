@@ -71,9 +71,9 @@ class Choices:
         self._touched += [terms, {quantity: -weight for quantity, weight in terms.items()}]
 
     def check_no_better_move(self, held: Container[str] = ()) -> None:
-        """The parties that are `held` may have limits that we cannot see, so they stay where they are."""
+        """The parties that are `held` may have limits that we cannot see, so they stay. A bid is held by its name."""
         free = [q for q in self._quantities if (q.can_rise or q.can_fall) and np.isfinite([q.mw, q.price]).all()]
-        free = [quantity for quantity in free if quantity.party not in held]
+        free = [quantity for quantity in free if quantity.party.rpartition(" bid ")[2] not in held]
         rise = [q.curve.price(q.mw + MW) + OFFER_PRICE - q.price for q in free]
         fall = [q.price + OFFER_PRICE - q.curve.price(q.mw - MW) for q in free]
         loss = np.array([rise, fall])
