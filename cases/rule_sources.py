@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from pathlib import Path
 from typing import NamedTuple
 
 from cases.rules import default_files, default_rules, flatten
@@ -17,17 +18,19 @@ class Source(NamedTuple):
 
 def rule_sources() -> dict[str, Source]:
     """The source of each of today's rules, the two markets' own first."""
-    files = sorted(default_files(), key=lambda path: (*_MARKETS, path.stem).index(path.stem))
-    sources = {key: source for path in files for key, source in _sources_in(path.read_text(encoding="utf-8")).items()}
-    return {key: source for key, source in sources.items() if key in default_rules()}
+    return {key: source for file in files_of_rules() for key, source in sources_in(file).items()}
 
 
-def _sources_in(text: str) -> dict[str, Source]:
+def files_of_rules() -> list[Path]:
+    return sorted(default_files(), key=lambda path: (*_MARKETS, path.stem).index(path.stem))
+
+
+def sources_in(file: Path) -> dict[str, Source]:
     sources: dict[str, Source] = {}
     headings: dict[str, str] = {}
     comments: list[str] = []
     table, statement = "", ""
-    for parts in filter(None, map(_COMMENT.match, text.splitlines())):
+    for parts in filter(None, map(_COMMENT.match, file.read_text(encoding="utf-8").splitlines())):
         code = parts[1].strip()
         comments += filter(None, [parts[2].strip()])
         if code.startswith("[") and not statement:
@@ -45,7 +48,7 @@ def _sources_in(text: str) -> dict[str, Source]:
         else:
             headings.setdefault("", " ".join(comments))
         statement, comments = "", []
-    return sources
+    return {key: source for key, source in sources.items() if key in default_rules()}
 
 
 def _heading(table: str, headings: dict[str, str]) -> str:

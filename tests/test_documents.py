@@ -1,4 +1,4 @@
-"""The commands and figures in the README, the lessons and docs/explain.md.
+"""The commands and figures in the README, the manual and the lessons.
 
 How to write such a page:
 
@@ -29,7 +29,8 @@ from cases.loading import bundled_cases
 
 ROOT = Path(__file__).resolve().parents[1]
 LESSONS = sorted(ROOT.glob("cases/bundled/lesson-*/lesson.md"))
-PAGES = [ROOT / "README.md", ROOT / "docs/explain.md", ROOT / "docs/lessons/README.md", *LESSONS]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*MANUAL, *LESSONS]
 PROGRAMS = {"sced": sced.commands.main, "dam": dam.commands.main}
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -71,7 +72,7 @@ def numbers(text):
     return {float(number.replace(",", "")) for number in re.findall(NUMBER, text)}
 
 
-@each(PAGES)
+@each([page for page in PAGES if any(commands(page))])
 def test_commands_print_what_the_page_quotes(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for words, quoted in commands(page):
@@ -111,10 +112,15 @@ def test_a_lesson_shows_no_figure_that_it_does_not_work_out(page):
     assert numbers(f"{prose} {picture}") <= checked
 
 
-@each([ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))])
+@each(MANUAL)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!\w+:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_first_network_is_the_one_that_sced_new_writes():
+    tables = [table.read_text(encoding="utf-8") for table in ROOT.glob("cases/starter/*.csv")]
+    assert sorted(blocks(ROOT / "docs/first-network.md", "csv")) == sorted(tables)
 
 
 def test_a_quotation_with_a_wrong_figure_or_an_unmarked_gap_does_not_match():

@@ -1,17 +1,10 @@
 """The manual says what the code does."""
 
-import re
 from pathlib import Path
 
 from cases.files import limits
-from cases.schema.manual import renewed
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-
-
-def test_the_manuals_tables_are_current():
-    page = (DOCS / "save-case.md").read_text(encoding="utf-8")
-    assert page == renewed(page), "run: python -m cases.schema.manual docs/save-case.md"
 
 
 def test_the_manual_states_every_limit():
@@ -27,9 +20,3 @@ def test_the_manual_states_every_limit():
     ]
     stated = [*sizes, *(f"{count:,}" for count in (*counts, *limits.MAX_ROWS_OF.values())), f"{limits.MAX_NUMBER:g}"]
     assert [limit for limit in stated if f" {limit} " not in page.replace(", ", " , ")] == []
-
-
-def test_the_manuals_example_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", (DOCS / "save-case.md").read_text(encoding="utf-8"), re.DOTALL)[1], {})
-    assert (tmp_path / "hotter" / "buses.csv").read_text() == "bus,load_mw\nA,150.0\n"

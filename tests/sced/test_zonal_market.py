@@ -1,7 +1,5 @@
 """The Balancing Energy market: its program, its ramp rule, its violations and the bundled case."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -261,12 +259,6 @@ def test_the_command_prints_and_writes_original_and_administered_prices(tmp_path
     assert "before December 2010" in done.stdout and "power_balance violated" in done.stdout
     north = pd.read_csv(tmp_path / "prices.csv").query("settlement_interval == 6 and settlement_point == 'NORTH'")
     assert north[["type", "lmp", "original_mcpe"]].to_numpy().tolist() == [["zone", 90, 20000]]
-
-
-def test_the_manuals_example_runs():
-    page = (Path(__file__).resolve().parents[2] / "docs" / "zonal.md").read_text(encoding="utf-8")
-    exec(page.partition("```python\n")[2].partition("```")[0], names := {})
-    assert len(names["reduced"].buses) == 4
 
 
 def test_a_zonal_save_case_needs_no_resources(tmp_path):
