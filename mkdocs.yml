@@ -3,7 +3,7 @@ site_name: mini-ercot
 site_dir: build/site
 strict: true
 use_directory_urls: false
-hooks: [docs/hooks/pages.py, docs/hooks/reference.py]
+hooks: [docs/hooks/reference.py, docs/hooks/pages.py]
 exclude_docs: hooks/
 validation:
   anchors: warn
@@ -11,7 +11,7 @@ validation:
 theme:
   name: readthedocs
   highlightjs: false
-  navigation_depth: 2
+  navigation_depth: 3
 extra_css: [style.css]
 markdown_extensions:
   - md_in_html
