@@ -112,8 +112,7 @@ def _parameter(parameter: Any) -> list[str]:
     if parameter.param_type_name == "argument":
         usage = parameter.metavar or parameter.name.upper()
     else:
-        choices = "|".join(map(str, getattr(parameter.type, "choices", ())))
-        usage = f"{parameter.opts[0]} {parameter.metavar or choices}".strip()
+        usage = f"{parameter.opts[0]} {parameter.metavar or ''}".strip()
     has_default = parameter.default is not None and parameter.default is not False
     default = "required" if parameter.required else str(parameter.default) if has_default else ""
     return [f"`{usage}`", default, _plain(parameter.help or "")]

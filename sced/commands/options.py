@@ -54,7 +54,10 @@ OutOrWorkbook = Annotated[
     typer.Option("--out", metavar="DIR|FILE.xlsx", help="Write the result here.", callback=_folder_or_workbook),
 ]
 Top = Annotated[int, typer.Option("--top", min=1, metavar="N", help="Rows to print of each table.")]
-Format = Annotated[Layout, typer.Option("--format", help="With --out: `ercot` adds files in ERCOT's report layouts.")]
+Format = Annotated[
+    Layout,
+    typer.Option("--format", metavar="plain|ercot", help="With --out: `ercot` adds files in ERCOT's report layouts."),
+]
 ModelFile = Annotated[
     Path | None, typer.Option("--write-model", metavar="FILE", help="Write the model as .lp or .mps, with its names.")
 ]
@@ -69,7 +72,10 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="One rule, such as caps.base_case=4000; see `sced rules`."),
 ]
 Contingencies = Annotated[
-    str | None, typer.Option("--contingencies", metavar="none|n-1|FILE", help="Default: the case's own list.")
+    str | None,
+    typer.Option(
+        "--contingencies", metavar="none|n-1|FILE", help="The outages to secure. Default: the case's own list."
+    ),
 ]
 Date = Annotated[
     str | None,
@@ -81,9 +87,15 @@ Time = Annotated[
 ]
 Edits = Annotated[
     list[str] | None,
-    typer.Option("--edit", metavar="TABLE.NAME.COLUMN=VALUE", help="Change a cell. Also NAME *, and *= or +=."),
+    typer.Option(
+        "--edit",
+        metavar="TABLE.NAME.COLUMN=VALUE",
+        help="Change a cell. NAME may be * for every row, and = may be *= or +=.",
+    ),
 ]
-Trips = Annotated[list[str] | None, typer.Option("--trip", metavar="NAME", help="Take a branch or a resource out.")]
+Trips = Annotated[
+    list[str] | None, typer.Option("--trip", metavar="NAME", help="Take a branch, DC line or resource out.")
+]
 Hour = Annotated[int | None, typer.Option("--hour", metavar="H", help="The hour of the case, from 1.")]
 Gap = Annotated[
     float, typer.Option("--gap", min=0, help="Stop at this (objective - bound) / abs(objective); 0.01 is 1%.")
