@@ -34,6 +34,7 @@ nav:
       - two-settlement.md
       - compare.md
       - verify.md
+      - model.md
   - Design rules:
       - cap-study.md
       - rules.md

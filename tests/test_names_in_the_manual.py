@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from sced.clearing.handover.names import DESCRIBED, KEYS
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -20,3 +22,9 @@ def test_every_function_that_a_page_names_is_defined(page, pattern, folders):
     sources = (path.read_text(encoding="utf-8") for folder in folders for path in (ROOT / folder).rglob("*.py"))
     assert len(named) > 10
     assert named - {name for source in sources for name in re.findall(r"def (\w+)", source)} == set()
+
+
+def test_every_equation_has_the_name_of_a_component_of_the_model():
+    named = set(re.findall(r"^(\w+):  ", (ROOT / "docs/formulations.md").read_text(encoding="utf-8"), re.MULTILINE))
+    assert len(named) > 10
+    assert named - {*" ".join(KEYS.values()).split(), *DESCRIBED} == set()
