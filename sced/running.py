@@ -17,7 +17,7 @@ from cases.errors import name_some
 from cases.hourly import checked_hour
 from cases.hourly_network import network_in_hour
 from cases.loading import CaseSource, as_case
-from sced.clearing.handover.handover import Extend
+from sced.clearing.handover.handover import Extend, Solved
 from sced.clearing.pricing.remedial import clear_with_schemes
 from sced.clearing.results.lazy_tables import LazyTables
 from sced.clearing.results.outcome import arrays_of, summarise
@@ -78,7 +78,7 @@ def _run(case: Case, hour: int | None, start: Start | None, extend: Extend | Non
         **last.handover.summary(),
         **adders.summary,
     )
-    return Result(case, summary, tables | adders.tables, on_demand, partial(last.handover.solved_model, last.prices))
+    return Result(case, summary, tables | adders.tables, on_demand, Solved(last.handover, last.prices))
 
 
 def _tables(

@@ -18,7 +18,7 @@ from dam.day_ahead.model import Day, build, constants
 from dam.day_ahead.objective import misleading_gap, objective_parts, penalties_paid
 from dam.day_ahead.search import Progress, Search
 from dam.paths import refusal_warnings
-from sced.clearing.handover.handover import ConcreteModel, Extend, Handover
+from sced.clearing.handover.handover import ConcreteModel, Extend, Handover, Solved
 from sced.clearing.parts.market import Clearing
 from sced.clearing.pricing.prices import Prices, read_prices
 from sced.clearing.pricing.problem import Problem, solve_for_prices
@@ -115,7 +115,7 @@ def clear_day(
     )
     on_demand: dict[str, Source] = {"shift_factors": partial(shift_factor_table, cleared.problem, cleared.prices)}
     (tables if extend else on_demand)["extra_constraints"] = cleared.handover.extra_constraints(cleared.prices)
-    return summary, tables, on_demand, partial(cleared.handover.solved_model, cleared.prices)
+    return summary, tables, on_demand, Solved(cleared.handover, cleared.prices)
 
 
 def _other_solver(name: str | None) -> "OtherSolver | None":

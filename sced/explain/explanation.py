@@ -64,11 +64,11 @@ def largest(rows: pd.DataFrame, by: str) -> pd.DataFrame:
 def _text(part: Part) -> str:
     if isinstance(part, str):
         return textwrap.fill(part, _WIDTH, break_long_words=False, break_on_hyphens=False)
-    columns = [_column(str(name), cells) for name, cells in part.items()]
+    columns = [column_texts(str(name), cells) for name, cells in part.items()]
     return "\n".join(("  " + "  ".join(row)).rstrip() for row in zip(*columns, strict=True))
 
 
-def _column(name: str, cells: pd.Series) -> list[str]:
+def column_texts(name: str, cells: pd.Series) -> list[str]:
     is_number = cells.dtype.kind in "fi"
     style = _FORMATS.get(name, "z,.2f") if cells.dtype.kind == "f" else ""
     texts = [name, *("" if pd.isna(cell) else format(cell, style) for cell in cells)]

@@ -34,9 +34,9 @@ def on_cores(tasks: Iterator[Task], workers: int) -> Iterator[tuple[Task, Any]]:
     busy: dict[Future, tuple[ProcessPoolExecutor, Task, int]] = {}
 
     def submit(task: Task, tries: int) -> None:
-        pool = idle.pop() if idle else ProcessPoolExecutor(1, context, _start_worker, (lifeline,))
+        pool = idle.pop() if idle else ProcessPoolExecutor(1, context, start_worker, (lifeline,))
         try:
-            with _inherited_by_a_worker():
+            with inherited_by_a_worker():
                 busy[pool.submit(attempt, task.work, task.case)] = pool, task, tries
         except BrokenProcessPool:  # it died while idle
             pool.shutdown()
@@ -70,7 +70,7 @@ def on_cores(tasks: Iterator[Task], workers: int) -> Iterator[tuple[Task, Any]]:
 
 
 @contextmanager
-def _inherited_by_a_worker() -> Iterator[None]:
+def inherited_by_a_worker() -> Iterator[None]:
     """One BLAS thread each, as the workers already fill the cores. NumPy reads that when it is first imported."""
     unset = [name for name in _THREAD_COUNTS if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
@@ -85,7 +85,7 @@ def _inherited_by_a_worker() -> Iterator[None]:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _start_worker(lifeline: Connection) -> None:
+def start_worker(lifeline: Connection) -> None:
     """Leave Ctrl-C to the parent, and end as soon as it lets go of the lifeline or is killed."""
 
     def end_with_parent() -> None:

@@ -5,7 +5,7 @@ Pyomo's components take a while to import, so that waits until one is needed.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -108,3 +108,17 @@ class Handover:
         """A row that came after the prices, to share ties securely, has none."""
         numbers = self._solver.program.rows(rows)
         return prices.row_duals.take(numbers, mode="clip") * (numbers < len(prices.row_duals)) + 0.0
+
+
+class Solved(NamedTuple):
+    """What a result keeps of its market. Calling it makes the named model."""
+
+    handover: Handover
+    prices: Prices
+
+    @property
+    def problem(self) -> Problem:
+        return self.handover._problem
+
+    def __call__(self) -> ConcreteModel:
+        return self.handover.solved_model(self.prices)

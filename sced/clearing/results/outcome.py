@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import pandas as pd
 
@@ -100,6 +100,11 @@ def new_model(result: Outcome) -> Any:
     if result._model is None:
         raise AttributeError("model")
     return result._model()
+
+
+def problem_of(result: Outcome) -> Any:
+    """Its `Problem` as it was solved, for the live page's flows after a contingency. A stored result has none."""
+    return cast(Any, result._model).problem
 
 
 def write_result(result: Outcome, folder: str | Path, more: Mapping[str, pd.DataFrame]) -> None:
