@@ -1,4 +1,17 @@
-"""Which charts a result has, by its market."""
+"""Which charts a result has, by its market.
+
+`result.figures()` has them under these names. A chart with nothing to show is left out.
+
+- `map`: buses coloured by LMP. Up to 24 buses also get their names, prices and base-case flows.
+- `constraints`: the 12 dearest shadow prices against their caps.
+- `supply_stack`, in SCED and the DAM: offers in order of price, and the clearing point.
+- `dispatch`, in SCED: Base Points against HDLs.
+- `price_components`: zones' LMPs as System Lambda plus congestion; in SCED, constraint by constraint.
+- `prices`, `generation`, `congestion` and `as_prices`, in the DAM and simulations: LMPs, MW by kind, shadow prices and
+  MCPCs through time.
+- `commitment`, in the DAM: who is on line in each hour.
+- `day_ahead_prices`, from `dam simulate`: day-ahead against real-time Settlement Point Prices.
+"""
 
 from collections.abc import Callable
 from typing import Any
