@@ -95,7 +95,9 @@ def hidden_by_time_series(tables: Frames, edits: list[Edit]) -> list[str]:
             cells = rows[column][_chosen(rows, edit)]
             if (cells.notna() & (cells != "")).any():
                 other = f"{series}.{edit.name}.{column}"
-                warnings.append(f"{edit.table}.{edit.name}.{edit.column} is edited, but where {other} is given it wins")
+                warnings.append(
+                    f"{edit.table}.{edit.name}.{edit.column} is edited, but {other} overrides it where given"
+                )
     return warnings
 
 

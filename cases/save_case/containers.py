@@ -140,6 +140,9 @@ def _of_files(
 
 
 def _of_workbook(path: Path, book: Workbook) -> Container | None:
+    if "summary" in book.names and any("rules_edition" in row for row in book.cells("summary")[0]):
+        cause = "this workbook is a result, and not a case; to explain or verify a result, write it to a folder"
+        raise InputError(Fault(cause, str(path)))
     by_synonyms = {_SYNONYMS.get(_stem(name)) for name in book.names}
     if not any(map(table_named, book.names)) and not {"buses", "resources"} <= by_synonyms:
         return None

@@ -8,7 +8,7 @@ import typer
 from sced.amounts import dollars
 from sced.commands import options, terminal
 from sced.commands.output import Output
-from sced.commands.what_if import show_parties
+from sced.commands.what_if import show_constraint_places, show_parties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +40,8 @@ def compare(
     _show_sides(comparison, {"A": a, "B": b})
     for name, rows in comparison.differences.groupby("quantity", sort=False):
         _show_differences(str(name), rows, top)
+        if name == "shadow_price":
+            show_constraint_places(comparison, rows[rows.difference.abs() >= SAME]["name"][:top])
     show_parties(comparison, top)
     _show_one_sided(comparison, top)
     for letter, rows in comparison.overloads.items():

@@ -61,6 +61,8 @@ def clear_both_ways(
     terminal.say(f"{as_it_is.name}: {question}")
     _show(changes, after, top)
     _show_doubt(before, after)
+    if after.summary["market"] == "dam":
+        _show_penalties(changes)
     output.announce()
 
 
@@ -74,6 +76,14 @@ def show_parties(changes: "Changes", top: int) -> None:
         margin = {"margin_change": "Change in margin"} if rows.margin_change.notna().all() else {}
         if kind != "resource_kind" or (parties.type == kind).sum() > 1:
             show_columns(f"{title}, {unit}", rows, top, party=header, **amounts, **margin)
+
+
+def show_constraint_places(changes: "Changes", names: "pd.Series") -> None:
+    """The stations and voltages of these constraints."""
+    places = changes.moves("shadow_price").set_index("name")["where"]
+    for name in names.unique():
+        if places[name]:
+            terminal.say(f"  {name}: {places[name]}")
 
 
 def _show(changes: "Changes", after: "Outcome", top: int) -> None:
@@ -92,9 +102,7 @@ def _show(changes: "Changes", after: "Outcome", top: int) -> None:
     others = {"dispatch": "Resource", "award": "Bid", "mcpc": "Service", "shadow_price": "Constraint"}
     for name, header in others.items():
         show(f"{QUANTITIES[name].title}, {QUANTITIES[name].unit}", changes.moved(name), header)
-    for row in changes.moved("shadow_price")[:top].itertuples():
-        if row.where:
-            terminal.say(f"  {row.name}: {row.where}")
+    show_constraint_places(changes, changes.moved("shadow_price")["name"][:top])
     show_parties(changes, top)
     if not any(len(changes.moved(name)) for name in ("lmp", *others)):
         terminal.say("\nNo price, dispatch or constraint moved.")
@@ -107,6 +115,14 @@ def _show_doubt(before: "Outcome", after: "Outcome") -> None:
     slack = sum(result.objective - result.summary.get("bound", result.objective) for result in (before, after))
     if slack > max(abs(after.objective - before.objective) / 10, 0.01):
         terminal.warn([f"the two searches left {dollars(slack)} unproven, which may be what moved; lower --gap"])
+
+
+def _show_penalties(changes: "Changes") -> None:
+    """The DAM's penalties are millions of dollars a MWh, and swamp every other figure."""
+    shortfalls = changes.totals.query("name in ['Violations', 'Under-generation', 'Over-generation']")
+    for side in ("before", "after"):
+        if shortfalls[side].sum() >= 0.005:
+            terminal.warn([f"{side} the change, the DAM violates a limit or the balance, so its penalties set prices"])
 
 
 def _write(changes: "Changes", before: "Outcome", after: "Outcome", place: Path, question: str) -> None:

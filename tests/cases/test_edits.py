@@ -82,7 +82,7 @@ def test_a_tripped_resource_is_out_even_in_an_hour_that_it_had_to_run():
 
 def test_an_edit_that_hourly_rows_hide_is_warned_of():
     case = two_buses(loads="hour,bus,load_mw | 1,E,100").edit("buses", "E", load_mw=10)
-    assert case.warnings == ("buses.E.load_mw is edited, but where loads.E.load_mw is given it wins",)
+    assert case.warnings == ("buses.E.load_mw is edited, but loads.E.load_mw overrides it where given",)
 
 
 def test_a_branch_that_an_edit_closes_joins_n_minus_1():

@@ -187,7 +187,7 @@ def test_a_load_met_exactly_at_lsl_is_priced_at_the_floor_with_a_warning():
     resources = "resource,bus,lsl_mw,hsl_mw | G,A,30,100"
     result = sced.run(make_case(buses="bus,load_mw | A,30", resources=resources, offers=flat_offers(G=20)))
     assert result.system_lambda == approx(-250)
-    assert any("penalty that nothing pays" in warning for warning in result.warnings)
+    assert any("though nothing is violated" in warning for warning in result.warnings)
 
 
 def test_lambda_is_the_last_mw_where_two_contingencies_load_a_branch_equally():

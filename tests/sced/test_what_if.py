@@ -77,6 +77,12 @@ def test_what_if_shows_and_writes_what_moved(market, hours, tmp_path):
     assert all(text in page for text in ("Change in LMPs on the network", "Who gains", "Odessa to Dallas 138 kV"))
 
 
+def test_a_day_whose_prices_are_penalties_is_warned_of():
+    words = ["what-if", "study", "--trip", "L2", "--set", "load_scale=2"]
+    warned = CliRunner().invoke(dam.commands.application(), words).stderr
+    assert "after the change, the DAM violates" in warned and "before the change" not in warned
+
+
 def test_what_if_needs_a_change_and_says_when_it_does_nothing():
     with pytest.raises(InputError, match="say what changes"):
         run("sced what-if study")
@@ -87,6 +93,7 @@ def test_compare_maps_the_change_while_it_can_find_the_case(tmp_path):
     run("sced run study --out a")
     run("sced run study --edit offers.GAS.price=60 --out b")
     assert re.search(r"EAST +-7,500.00 +-9,000.00 +-1,500.00", run("sced compare a b --report page.html"))
+    assert "L1 / BASE CASE: Odessa to Dallas 138 kV" in run("sced compare a b")
     assert 'data-name="map"' in (tmp_path / "page.html").read_text("utf-8").partition("<main>")[2][:5000]
     (tmp_path / "study").rename("moved")
     sced.compare("a", "b").write_report("page.html")
@@ -132,6 +139,8 @@ def test_a_result_workbook_replaces_only_our_own():
     sheets = pd.read_excel("result.xlsx", sheet_name=None)
     assert sheets["dispatch"].set_index("resource").mw.to_dict() == approx({"GAS": 30, "WIND": 130})
     assert sheets["summary"].set_index("key").value["objective"] == approx(130 * 20 + 30 * 50)
+    with pytest.raises(InputError, match="is a result, and not a case"):
+        run("sced explain result.xlsx GAS")
     run("sced new mine.xlsx")
     with pytest.raises(InputError, match="we did not write this"):
         run("sced run mine.xlsx --out mine.xlsx")

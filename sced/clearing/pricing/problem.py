@@ -20,12 +20,12 @@ from sced.errors import SolveError
 _LOAD_MOVE, _RESERVE_MOVE, _CARRY, _LIMIT_MOVE = 1e4, 1e2, 10.0, 1.0
 # How near its price each sloped offer must be, in $/MWh, round by round. Two to ten rounds are usual.
 _TOLERANCES = [PRICE_TOLERANCE] * 20 + [1e-4] * 10 + [0.004] * 70
-_UNPAID_PENALTY = "a penalty that nothing pays sets prices: the last MW of load could be shed only by a violation"
+_UNPAID_PENALTY = "a penalty sets prices though nothing is violated, because one MW less load would cause a violation"
 
 
 @dataclass(frozen=True)
 class Problem:
-    """With `spare_penalties`, a penalty that nothing pays does not set System Lambda."""
+    """With `spare_penalties`, a penalty sets System Lambda only where its limit is violated."""
 
     market: Clearing
     offers: Offers
@@ -68,7 +68,7 @@ def choose_last_mw_duals(problem: Problem) -> bool:
     """Where duals are not unique, take the cost of the last MW of load and of reserve, and the least shadow prices.
 
     Where the last MW could be shed only at a spared penalty, System Lambda is the cost of the next MW, or failing that
-    0. Returns whether a penalty that nothing pays sets a price all the same.
+    0. Returns whether a penalty still sets a price though its limit is not violated.
     """
     solver, balance, security = problem.market.solver, problem.balance, problem.security
     others = [(row, -_RESERVE_MOVE) for row in problem.reserves.requirements.values()]

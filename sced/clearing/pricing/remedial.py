@@ -1,7 +1,7 @@
 """Remedial Action Schemes, for any market. A scheme that has fired is more rows of its contingency.
 
 Whether one fires depends on the dispatch, and the dispatch on which fire. So the market is cleared with none; then with
-those of each contingency that it ran into; and so on, until a dispatch sets off just the schemes that it counted on.
+those of each binding contingency; and so on, until the schemes that a dispatch triggers are exactly those assumed.
 """
 
 from collections.abc import Callable

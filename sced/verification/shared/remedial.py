@@ -49,7 +49,7 @@ def check_schemes_fire(proof: Proof, claimed: pd.DataFrame, before: Security) ->
                     f"after {contingency}, scheme {scheme} on {element} {found} at this dispatch"
                     + in_hour(grid.hours, period)
                 )
-    proof.checked.append("that the dispatch sets off just the Remedial Action Schemes that it counts on")
+    proof.checked.append("that the dispatch triggers exactly the Remedial Action Schemes that the result assumes")
 
 
 def _rows(table: pd.DataFrame) -> list[tuple]:
