@@ -157,7 +157,8 @@ def test_a_workbook_holds_infinite_caps_and_tables_longer_than_a_sheet(monkeypat
 
 def test_a_new_workbook_clears_in_both_markets_and_helps_to_edit():
     run("sced new mine.xlsx")
-    assert sced.run("mine.xlsx").warnings == dam.run("mine.xlsx").warnings == ()
+    assert sced.run("mine.xlsx").warnings == ()
+    assert [warning.partition(",")[0] for warning in dam.run("mine.xlsx").warnings] == ["the case has no hourly load"]
     sheet = openpyxl.load_workbook("mine.xlsx")["resources"]
     assert [cell.value for cell in sheet[1][:5]] == ["resource", "bus", "hsl_mw", "lsl_mw", "kind"]
     assert sheet["C1"].comment.text == "High Sustained Limit (MW).\nRequired."
