@@ -14,7 +14,18 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from benchmarks import auction, day_ahead, growth, pages, real_time, sequences, sweep, tracker, two_settlement
+from benchmarks import (
+    auction,
+    day_ahead,
+    further_runs,
+    growth,
+    pages,
+    real_time,
+    sequences,
+    sweep,
+    tracker,
+    two_settlement,
+)
 from benchmarks.bench import Bench
 from benchmarks.data import Missing
 from benchmarks.process import Failed
@@ -47,6 +58,8 @@ PIECES = {
     "sloped": Piece(growth.sloped_offers, "1 min"),
     "sequences": Piece(sequences.sequences, "2 min", tuple(sequences.SPANS)),
     "two-settlement": Piece(two_settlement.two_settlement, "10 min", ("3",)),
+    "further-runs": Piece(further_runs.further_runs, "3 min", tuple(further_runs.JOBS)),
+    "many-runs": Piece(further_runs.many_runs, "4 min", ("10000",)),
     "sweep": Piece(sweep.sweep, "1 min"),
     "tracker": Piece(tracker.tracker, "1 min"),
     "report": Piece(pages.report, "10 s"),

@@ -33,6 +33,9 @@ class Rules(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __contains__(self, key: object) -> bool:
+        return key in self._values
+
     def items(self) -> ItemsView[str, Any]:
         return self._values.items()
 
@@ -108,8 +111,10 @@ def sift_settings(settings: Mapping[str, Any], file: str = "") -> tuple[dict[str
         if key not in default_rules():
             faults.append(Fault(f"there is no such rule{_hint(key)}", file, identifier=key))
             continue
+        default = default_rules()[key]
         try:
-            checked[key] = _converted(value, default_rules()[key], _allowed(key))
+            is_default = type(value) is type(default) and value == default  # a sweep sets every rule in every run
+            checked[key] = default if is_default else _converted(value, default, _allowed(key))
         except ValueError as error:
             faults.append(Fault(str(error), file, identifier=key, value=str(value)))
     return checked, faults

@@ -60,7 +60,8 @@ class _States:
         self._closed, self._dc_in_service = branches_closed(case, hours), dc_in_service(case, hours)
         self._dc_nodes = len(standing.buses) + dc_ends(case)
         self._wired = {standing.grid.closed.tobytes(): standing.grid}
-        self._contingencies, self._has_points = Arrays(case).contingencies.frame, len(Arrays(case).point_weights) > 0
+        self._contingencies = Arrays(case).contingencies.frame
+        self._has_logical_nodes = "logical_node" in Arrays(case).point_weights.type
 
     def topology(self, period: int) -> tuple[Hashable, Topology]:
         """The period's topology, and a key that equal ones share."""
@@ -105,7 +106,7 @@ class _States:
 
     def _spread(self, period: int) -> Spread:
         """A resource injects at the buses of the logical node that has its name, or failing that its train's."""
-        if not self._has_points:
+        if not self._has_logical_nodes:
             return Spread()
         rows, resources = point_rows(self._case, self._hours[period]), self._case.resources
         rows = rows[(rows.type == "logical_node") & (rows.weight != 0)]

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
@@ -13,6 +14,14 @@ from networks.pickup import Pickup
 from networks.power_flow import GROUND, SINGULAR, PowerFlow, SingularNetworkError
 
 _KEPT_FACTORS = 2_000_000  # entries
+
+
+class FlowSum(NamedTuple):
+    """A weighted sum of branch flows, after an outage."""
+
+    outage: int
+    branches: tuple[int, ...]
+    weights: tuple[float, ...] = (1.0,)
 
 
 class Contingencies:
@@ -52,7 +61,7 @@ class Contingencies:
         self._gains = csr_array((np.ones(len(columns)), columns, starts), shape=(len(order), len(order)))
         self._known = self._switch_count == 0
         self._gains.data[:] = columns == np.repeat(np.arange(len(order)), width)
-        self._factors: dict[tuple[int, int], tuple[Floats, float]] = {}  # by branch and outage
+        self._factors: dict[FlowSum, tuple[Floats, float]] = {}
 
     def __len__(self) -> int:
         return len(self._changes)
@@ -64,7 +73,7 @@ class Contingencies:
         other._injections, other._gains = other._term_injections(), self._gains.copy()
         disconnects = self.term_count > self._switch_count
         other._known = np.where(disconnects, self._switch_count == 0, self._known)
-        other._factors = {pair: known for pair, known in self._factors.items() if not disconnects[pair[1]]}
+        other._factors = {flow: known for flow, known in self._factors.items() if not disconnects[flow.outage]}
         return other
 
     def _term_injections(self) -> csr_array:
@@ -139,18 +148,18 @@ class Contingencies:
             factors[block], constants[block] = self._shift_factors(monitored[block], outages[block])
         return factors, constants
 
-    def branch_factors(self, pairs: Sequence[tuple[int, int]]) -> list[tuple[Floats, float]]:
-        """`shift_factors` of each branch after its outage. They are kept for the next market on this network."""
-        found = {pair: self._factors.get(pair) for pair in pairs}
-        missing = [pair for pair, known in found.items() if known is None]
+    def kept_factors(self, flows: Sequence[FlowSum]) -> list[tuple[Floats, float]]:
+        """`shift_factors` of each flow. They are kept for the next market on this network."""
+        found = {flow: self._factors[flow] for flow in flows if flow in self._factors}
+        missing = [flow for flow in dict.fromkeys(flows) if flow not in found]
         if missing:
-            branches, outages = np.array(missing, dtype=np.intp).T
-            factors, constants = self.shift_factors(one_hot(branches, self.flow.grid.branch_count), outages)
+            monitored = membership([flow.branches for flow in missing], self.flow.grid.branch_count)
+            monitored.data[:] = np.concatenate([flow.weights for flow in missing])
+            factors, constants = self.shift_factors(monitored, np.array([flow.outage for flow in missing]))
             found.update(zip(missing, zip(factors, constants.tolist(), strict=True), strict=True))
-            if len(self._factors) * len(self.flow.grid.node_bus) > _KEPT_FACTORS:
-                self._factors = {}
-            self._factors.update(found)  # type: ignore[arg-type]
-        return [found[pair] for pair in pairs]  # type: ignore[misc]
+            is_full = len(self._factors) * len(self.flow.grid.node_bus) > _KEPT_FACTORS
+            self._factors = found if is_full else self._factors | found
+        return [found[flow] for flow in flows]
 
     def flows_mw(self, branches: Ints, outages: Ints, injections_mw: Floats) -> Floats:
         """Pairs × periods: the flow on each branch after its outage."""

@@ -70,6 +70,7 @@ class Screen:
         old, screen = self.contingencies, copy.copy(self)
         new = screen.contingencies = old.with_pickup(weights)
         is_lone = (old.term_count[old.pickup.outage] == 1) & (old.pickup.pattern == new.pickup.pattern)
+        is_lone &= (old.pickup.scale > 0) & (new.pickup.scale > 0)  # a piece can be all of its island
         lone_terms = old.piece_terms[is_lone]
         patterns, pattern = np.unique(new.pickup.pattern[is_lone], return_inverse=True)
         change = new.pickup_effects(patterns)[0] - old.pickup_effects(patterns)[0]  # branches × patterns

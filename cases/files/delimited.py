@@ -123,7 +123,8 @@ def unguarded(cell: str) -> str:
 
 def _written_column(column: pd.Series) -> list[str] | NDArray[np.object_]:
     if column.dtype == np.float64:
-        return ["" if number != number else repr(number) for number in (column.to_numpy() + 0.0).tolist()]  # no -0.0
+        codes, numbers = pd.factorize(column.to_numpy() + 0.0)  # no -0.0; and a missing number has the code -1
+        return np.array([*map(repr, numbers.tolist()), ""], dtype=object)[codes]
     if column.dtype == object:  # may mix 1 and True, which factorize takes for one value
         return ["" if missing else _written(cell) for cell, missing in zip(column, column.isna(), strict=True)]
     codes, cells = pd.factorize(column)

@@ -53,7 +53,7 @@ def clear_days(run: Run, gap: float, time_limit: float | None) -> list[dict[str,
 def day_case(case: Case, day: datetime.date, hours: range, units: Units) -> Case:
     """One day, with its hours counted from 1."""
     tables = {
-        name: rows.assign(hour=rows.hour.where(rows.hour == ALL_HOURS, rows.hour - hours.start + 1))
+        name: rows.assign(hour=np.where(rows.hour == ALL_HOURS, ALL_HOURS, rows.hour - hours.start + 1))
         for name, rows in in_hours(case, hours).items()
     }
     one_day = derive(case, resources=case.resources.assign(**units), **tables)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cases import Case
-from cases.case import derive
+from cases.case import Arrays, derive
 from cases.clock import INTERVALS_PER_HOUR, USUAL_HOURS
 from cases.derived.deployments import with_deployments_at
 from cases.derived.statuses import real_time_statuses
@@ -65,7 +65,7 @@ class Actuals:
         three = [0, near.index(hour), -1]
         self._load, self._lsl, self._hsl = (mw[three] for mw in (load_mw(case, near), *limits_mw(case, near)))
         self._status = real_time_statuses(case, hour).status
-        resources = case.resources.assign(interruptible_mw=interruptible_mw(case, [hour])[0])
+        resources = Arrays(case).resources.assign(interruptible_mw=interruptible_mw(case, [hour])[0])
         of_hour = derive(self._scaled, resources=resources, **in_hours(case, range(hour, hour + 1)))
         self._of_hour = network_in_hour(of_hour, hour)
 

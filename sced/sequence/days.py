@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
-from cases.case import derive, warned
+from cases.case import Arrays, derive, warned
 from cases.clock import INTERVALS_PER_HOUR, UNDATED, hours_in, rows_by_the_clock
+from cases.columns import Columns
 from cases.derived.deployments import STANDING
 from cases.files.limits import MAX_HOURS
 from cases.schema import ALL_HOURS, TABLES
@@ -32,12 +33,11 @@ def over_days(case: Case, days: int | None) -> Case:
     return warned(_repeated(case, days), f"the case holds one day, which repeats on each of the {days} days")
 
 
-def in_hours(case: Case, hours: range) -> dict[str, pd.DataFrame]:
+def in_hours(case: Case, hours: range) -> dict[str, Columns]:
     """Of each table that has hours, the rows that hold in these."""
-    tables = {name: rows for name in HOURLY_TABLES if len(rows := getattr(case, name))}
+    tables = {name: getattr(Arrays(case), name) for name in HOURLY_TABLES}
     return {
-        name: rows[rows.hour.between(hours[0], hours[-1]) | (rows.hour == ALL_HOURS)].reset_index(drop=True)
-        for name, rows in tables.items()
+        name: rows.where(np.isin(rows.hour, [ALL_HOURS, *hours])) for name, rows in tables.items() if rows.hour.any()
     }
 
 

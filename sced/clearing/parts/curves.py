@@ -1,5 +1,6 @@
 """Offer curves: linear between their points, and flat beyond their ends."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -47,16 +48,27 @@ class Curve(NamedTuple):
 
     def area(self, from_mw: float, to_mw: float) -> float:
         """The cost in $/h of moving between two outputs."""
+        if to_mw == from_mw:
+            return 0.0
         if to_mw < from_mw:
             return -self.area(to_mw, from_mw)
-        return sum(width * (start + end) / 2 for width, start, end in self.segments(from_mw, to_mw))
+        return _area(self, from_mw, to_mw)
 
     def price_at(self, mw: float) -> float:
         """The price of the last MW up to `mw`."""
-        return self.segments(mw - 1e-7, mw)[0].end_price if len(self.mw) > 1 else self.price[0]
+        after = bisect_left(self.mw, mw - 1e-7)  # a step that is only a rounding error below `mw` is not yet climbed
+        if after in (0, len(self.mw)):
+            return self.price[min(after, len(self.mw) - 1)]
+        slope = (self.price[after] - self.price[after - 1]) / (self.mw[after] - self.mw[after - 1])
+        return self.price[after] - slope * max(self.mw[after] - mw, 0.0)
 
 
 NO_OFFER = Curve((0.0,), (0.0,))
+
+
+@lru_cache(maxsize=2**13)  # most resources are at the same limit from one run to the next
+def _area(curve: Curve, from_mw: float, to_mw: float) -> float:
+    return sum(width * (start + end) / 2 for width, start, end in curve.segments(from_mw, to_mw))
 
 
 def offer_curves(case: Case, hours: Sequence[int]) -> list[list[Curve | None]]:

@@ -11,8 +11,8 @@ from cases import Case
 from cases.advice.islands import island_warnings
 from cases.hourly import load_mw
 from networks.arrays import Floats, one_hot
-from sced.clearing.parts.points import SettlementPoints, reference_weights
-from sced.clearing.parts.reuse import in_name_order, networks_of
+from sced.clearing.parts.points import reference_weights
+from sced.clearing.parts.reuse import in_name_order, networks_of, points_of
 from sced.clearing.solver import Solver
 from sced.clearing.solver.modelling import Model, Variable, dot
 from sced.clearing.solver.program import Program
@@ -56,7 +56,7 @@ class Clearing:
         self.rules, self.hours, self.periods = case.rules, list(hours), range(len(hours))
         self.networks = networks_of(case, hours)
         self.network = self.networks[0]
-        self.points = SettlementPoints(case, self.network)
+        self.points = points_of(case, self.network)
         self.model = Model()
         self.solver = Solver(self.model)
 

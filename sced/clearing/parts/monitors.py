@@ -1,19 +1,19 @@
 """The flows that a market can limit, screened or listed, and their shift factors."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from cases.case import Arrays
 from cases.columns import Columns
 from cases.hourly_network import constraint_limits_mw
 from cases.network import numbers_in
 from cases.schema import BASE_CASE, DIRECTIONS
-from networks.arrays import Bools, Floats, one_hot
-from networks.contingencies import Contingencies
+from networks.arrays import Bools, Floats
+from networks.contingencies import Contingencies, FlowSum
 from networks.groups import Regrouping
 from networks.screening import SIGNS
 from sced.clearing.parts.market import Clearing
@@ -70,12 +70,16 @@ class Monitors:
         """From 0 to 1, the order in which identical rows take a price: the base case, then contingencies by name."""
         places = len(self._network.branches) + len(self.listed)
         place = monitor.branch if monitor.listed == NOT_LISTED else len(self._network.branches) + monitor.listed
-        return (self._name_order[self.label(monitor)[1]] + place / places) / len(self._name_order)
+        contingency = self.label(monitor)[1]
+        by_name = 0 if contingency == BASE_CASE else 1 + bisect_left(self._contingency_names, contingency)
+        return (by_name + place / places) / (1 + len(self._contingency_names))
 
     @cached_property
-    def _name_order(self) -> dict[str, int]:
-        names = {*self._network.contingencies.tolist(), *self._constraints.contingency.tolist()} - {"", BASE_CASE}
-        return {name: number for number, name in enumerate([BASE_CASE, *sorted(names)])}
+    def _contingency_names(self) -> list[str]:
+        """In order, with those of listed constraints that are only labels."""
+        names = self._network.contingencies[1:].tolist()
+        labels = {name for name in self._constraints.contingency if name not in self._network.contingencies} - {""}
+        return sorted([*names, *labels]) if labels else names
 
     def find(self, wanted: Iterable[tuple[int, Monitor]]) -> None:
         """Work out many shift factors at once, by period and monitor, which is faster than one by one."""
@@ -84,8 +88,8 @@ class Monitors:
             if monitor not in self._known[self.contingencies[period]]:
                 new.setdefault(self.contingencies[period], {})[monitor] = None
         for contingencies, monitors in new.items():
-            branches = one_hot([monitor.branch for monitor in monitors], len(self._network.branches))
-            self._keep(contingencies, list(monitors), branches)
+            flows = [FlowSum(monitor.outage, (monitor.branch,)) for monitor in monitors]
+            self._keep(contingencies, list(monitors), flows)
 
     def shift_factors(self, monitors: Sequence[Monitor], period: int) -> tuple[Floats, Floats]:
         """Monitors × nodes, and constants: flow = factors @ injections + constant.
@@ -146,11 +150,10 @@ class Monitors:
         at_points[:, :groups] += self.reweighing(monitors, period, factors)[:, :groups]
         return at_points
 
-    def _keep(self, contingencies: Contingencies, monitors: Sequence[Monitor], branch_weights: csr_array) -> None:
-        outages = np.array([monitor.outage for monitor in monitors], dtype=np.intp)
+    def _keep(self, contingencies: Contingencies, monitors: Sequence[Monitor], flows: Sequence[FlowSum]) -> None:
         with self._network.naming_singular_branches():
-            factors, constants = contingencies.shift_factors(branch_weights, outages)
-        for monitor, row, constant in zip(monitors, factors, constants, strict=True):
+            found = contingencies.kept_factors(flows)
+        for monitor, (row, constant) in zip(monitors, found, strict=True):
             self._known[contingencies][monitor] = (SIGNS[monitor.direction] * row, SIGNS[monitor.direction] * constant)
 
     def _add_listed(self, listed: Columns) -> None:
@@ -159,14 +162,17 @@ class Monitors:
         described = zip(map(DIRECTIONS.index, listed.direction), branch.tolist(), outage.tolist(), strict=True)
         self.listed = [Monitor(*fields, number) for number, fields in enumerate(described)]
 
-        parts, own = tables.interfaces, np.flatnonzero(branch >= 0)
-        at = (
-            np.r_[own, listed.numbers("constraint", parts.constraint)],
-            np.r_[branch[own], numbers_in(network.branches, parts.branch)],
-        )
-        weights = np.r_[np.ones(len(own)), parts.weight]
+        weights = [{number: 1.0} if number >= 0 else {} for number in branch.tolist()]  # by branch
+        parts = tables.interfaces
+        at = listed.numbers("constraint", parts.constraint), numbers_in(network.branches, parts.branch)
+        for constraint, part, weight in zip(*at, parts.weight.tolist(), strict=True):
+            weights[constraint][part] = weights[constraint].get(part, 0.0) + weight
+        flows = [
+            FlowSum(monitor.outage, tuple(sorted(its)), tuple(its[part] for part in sorted(its)))
+            for monitor, its in zip(self.listed, weights, strict=True)
+        ]
         for contingencies in self._known:
-            self._keep(contingencies, self.listed, csr_array((weights, at), shape=(len(listed), len(network.branches))))
+            self._keep(contingencies, self.listed, flows)
 
         given = tables.shift_factors
         by_bus, numbers = np.zeros((len(listed), len(network.buses))), listed.numbers("constraint", given.constraint)

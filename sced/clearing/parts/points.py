@@ -1,6 +1,7 @@
 """Settlement Points: hubs, zones, logical nodes, buses and Resource Nodes, each as weights on the network's nodes."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.sparse import csr_array
 from cases import Case
 from cases.hourly_network import point_rows
 from cases.network import Network
+from cases.schema import ALL_HOURS
 from networks.arrays import NONE, Bools, Floats, Ints
 from networks.groups import LEVELS, Groups
 
@@ -48,6 +50,7 @@ class SettlementPoints:
         self.first_node = sum(map(len, self._groups.values()))
         self.resource_nodes = self.first_node + network.resource_nodes
         self._in_columns = np.hstack([self._column_members(kind) for kind in self._columns])
+        self._is_hourly = bool(self._given.hour.any())
 
     def __len__(self) -> int:
         return len(self.names)
@@ -62,7 +65,7 @@ class SettlementPoints:
         A hub with none energised is the mean of all hubs' buses (Protocols 6.6.1.5). Failing that it, like any other
         such group, is the mean of its own.
         """
-        count, group, member, weight = self._members(hour)
+        count, group, member, weight = self._members(hour) if self._is_hourly else self._standing_members
         node_count = len(network.node_energised)
         alive = np.r_[np.zeros(count, dtype=bool), network.node_energised]
         for _ in range(LEVELS):
@@ -112,6 +115,10 @@ class SettlementPoints:
         """The groups and the buses that a column of `buses` pairs."""
         group = self._group_numbers(kind, self._columns[kind])
         return np.array([group[group >= 0], np.flatnonzero(group >= 0)])
+
+    @cached_property
+    def _standing_members(self) -> Members:
+        return self._members(ALL_HOURS)
 
     def _members(self, hour: int) -> Members:
         group, bus = self._in_columns

@@ -12,6 +12,7 @@ from cases.topologies import networks_by_hour, without_hourly_schemes
 from networks.arrays import CACHE_ENTRIES, Floats
 from networks.contingencies import Contingencies
 from networks.screening import Screen
+from sced.clearing.parts.points import SettlementPoints
 
 _last = threading.local()
 
@@ -32,6 +33,14 @@ def networks_of(case: Case, hours: Sequence[int]) -> list[Network]:
     if getattr(_last, "network_key", None) != key:
         _last.standing, _last.networks, _last.network_key = standing_network(standing), {}, key
     return networks_by_hour(case, hours, _last.standing, _last.networks)
+
+
+def points_of(case: Case, network: Network) -> SettlementPoints:
+    tables = Arrays(case)
+    key = tables.buses.only("bus", "hub", "zone"), tables.resources.only("resource"), tables.point_weights
+    if getattr(_last, "points_key", None) != key:
+        _last.points, _last.points_key = SettlementPoints(case, network), key
+    return _last.points
 
 
 def screens_of(networks: Sequence[Network], pickup_weights: Sequence[Sequence[Floats]]) -> list[Screen]:

@@ -96,9 +96,7 @@ class Solver:
         """New columns with the same entries as these, no cost, and bounds of 0. They are no part of the model."""
         first, none = len(self.updated_program().cost), np.zeros(len(columns))
         entries = self.program.copy_columns(columns)
-        check(
-            self._highs.addCols(len(none), none, none, none, entries.nnz, entries.indptr, entries.indices, entries.data)
-        )
+        check(self._highs.addCols(len(none), none, none, none, len(entries.rows), *entries))
         return np.arange(first, first + len(columns), dtype=np.int32)
 
     def basic(self) -> Basic:

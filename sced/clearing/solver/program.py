@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, hstack
+from scipy.sparse import csc_array, csr_array
 
-from networks.arrays import Floats, Ints, stacked
+from networks.arrays import Floats, Ints, ranges, stacked
 from sced.clearing.solver.compiling import compile_rows
 from sced.clearing.solver.modelling import Constraint, Expression, Model, Row, Rows, Variable, expressions
 
@@ -16,6 +16,14 @@ from sced.clearing.solver.modelling import Constraint, Expression, Model, Row, R
 class RowBlock(NamedTuple):
     matrix: csr_array
     bounds: Floats  # lower and upper × rows
+
+
+class Entries(NamedTuple):
+    """Of some columns, one after another."""
+
+    starts: np.ndarray
+    rows: np.ndarray
+    values: Floats
 
 
 class Program:
@@ -65,13 +73,17 @@ class Program:
         self.bounds, self.cost = np.hstack([self.bounds, bounds]), np.r_[self.cost, np.zeros(bounds.shape[1])]
         self.stated_bounds = np.hstack([self.stated_bounds, bounds])
 
-    def copy_columns(self, columns: Ints) -> csc_array:
+    def copy_columns(self, columns: Ints) -> Entries:
         """Add columns with the same entries as these, and bounds of 0. Returns their entries."""
-        matrix = self.matrix()
-        entries = matrix[:, columns]
-        self._blocks = [hstack([matrix, entries], format="csr")]
+        matrix, first = self.matrix().tocsc(), len(self.cost)
+        counts = np.diff(matrix.indptr)[columns]
+        taken, starts = ranges(matrix.indptr[columns], counts), np.r_[0, np.cumsum(counts)]
+        entries = Entries(starts.astype(np.int32), matrix.indices[taken].astype(np.int32), matrix.data[taken])
+        values, rows = np.r_[matrix.data, entries.values], np.r_[matrix.indices, entries.rows]
+        wider = values, rows, np.r_[matrix.indptr, matrix.nnz + starts[1:]]
+        self._blocks = [csc_array(wider, shape=(matrix.shape[0], first + len(columns))).tocsr()]
         self.add_columns(np.zeros((2, len(columns))))
-        return csc_array(entries)
+        return entries
 
     def take_costs(self) -> np.ndarray:
         """Add the model's new costs. Returns the columns whose cost has changed."""
