@@ -1,5 +1,6 @@
 """What each further run of a study costs, beside release 0.1; and that memory stays flat over many runs."""
 
+import compileall
 import io
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from benchmarks.data import Missing
 from benchmarks.process import Measured, measure
 from benchmarks.table import Check, Row, Run, faster
 
+ROOT = Path(__file__).parents[1]
 RELEASE = "a3c8faf"
 FEW = 12
 JOBS = {  # a command, how many further runs are timed, and how many times faster they should be
@@ -32,7 +34,7 @@ for run in range(count):
 def further_runs(bench: Bench, job: str) -> Iterator[Row]:
     """Each further run of a sweep or a sequence, in CPU time, beside release 0.1"""
     command, further, times = JOBS[job]
-    ours, theirs = (_each(bench, source, command, further) for source in (Path(__file__).parents[1], _release(bench)))
+    ours, theirs = (_each(bench, source, command, further) for source in (ROOT, _release(bench)))
     peer = "Release 0.1", theirs
     work = f"`sced {command}`, each further run ({1000 * ours.measured.seconds:.0f} ms of CPU)"
     yield Row(work, ours, [faster(ours, peer, times)], peer)
@@ -64,7 +66,9 @@ def _release(bench: Bench) -> Path:
     if archive.returncode:
         raise Missing(f"this is no clone with the commit {RELEASE}")
     folder = bench.folder()
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    compileall.compile_dir(folder, quiet=2)
     installed = folder / "mini_ercot-0.1.0.dist-info"  # it asks for its own version
     installed.mkdir()
     (installed / "METADATA").write_text("Name: mini-ercot\nVersion: 0.1.0\n")
