@@ -60,9 +60,7 @@ def _each(bench: Bench, source: Path, command: str, further: int) -> Run:
 
 
 def _release(bench: Bench) -> Path:
-    archive = subprocess.run(
-        ["git", "archive", RELEASE], cwd=Path(__file__).parents[1], capture_output=True, check=False
-    )
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
     if archive.returncode:
         raise Missing(f"this is no clone with the commit {RELEASE}")
     folder = bench.folder()
