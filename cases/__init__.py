@@ -2,6 +2,6 @@
 
 from cases.case import Case
 from cases.errors import Fault, InputError
-from cases.loading import load, save
+from cases.loading import load, save, year
 
-__all__ = ["Case", "Fault", "InputError", "load", "save"]
+__all__ = ["Case", "Fault", "InputError", "load", "save", "year"]

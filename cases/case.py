@@ -48,6 +48,7 @@ class Case:
     description: str = ""
     _source: str = ""  # a bundled name or an absolute path, if `load` read it from one
     _edits: tuple[str, ...] = ()  # as --edit takes them, for a result's summary
+    _conditions: str = ""  # the absolute path of the table that took the place of its year
 
     def __post_init__(self) -> None:
         vars(self)["_tables"] = {name: Columns.of(table) for name, table in self._tables.items()}

@@ -16,7 +16,9 @@ WEATHER_KINDS = ("wind", "solar")  # ERCOT's Intermittent Renewable Resources
 
 
 def checked_hour(case: Case, hour: int | None) -> int:
-    """The hour that a user asked for, or hour 0 for none."""
+    """The hour that a user asked for, or else that of the rule `default_hour`, which is hour 0 for none."""
+    if hour is None and case.rules["default_hour"]:
+        hour = case.rules["default_hour"]
     if hour is not None and hour not in range(1, case.hours + 1):
         raise InputError(Fault(f"the case has hours 1 to {case.hours}", "--hour", value=str(hour)))
     if hour is None and len(Arrays(case).loads) and not (Arrays(case).buses.load_mw > 0).any():

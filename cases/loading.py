@@ -5,7 +5,7 @@ import datetime
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cases.case import Case, warned
 from cases.clock import USUAL_HOURS, check_date, hours_in, rows_by_the_clock
@@ -16,7 +16,10 @@ from cases.save_case.containers import find_container, is_settings
 from cases.save_case.reading import read_case
 from cases.save_case.writing import save
 
-__all__ = ["BUNDLED", "STARTER", "CaseSource", "as_case", "bundled_cases", "load", "save"]
+if TYPE_CHECKING:
+    from cases.years.year import Year
+
+__all__ = ["BUNDLED", "STARTER", "CaseSource", "as_case", "bundled_cases", "has_year", "load", "save", "year"]
 
 BUNDLED = Path(__file__).parent / "bundled"
 STARTER = Path(__file__).parent / "starter"  # what `sced new` writes
@@ -32,6 +35,7 @@ def load(
     date: str | datetime.date | None = None,
     time: str | datetime.datetime | None = None,
     days: int = 1,
+    conditions: str | Path | None = None,
 ) -> Case:
     """A bundled case, a save case, or any file that we import. Raises `InputError` with every fault.
 
@@ -39,7 +43,49 @@ def load(
     "n-1" or a file, in place of the case's list. `date` is the Operating Day, or the day to take from a source.
     ERCOT's reports may also be frames, or a list or dict of frames and paths; `time` chooses their SCED run.
     From a source with a long time series, such as RTS-GMLC, the case takes `days` days.
+    `conditions` is a table of other hours for `texas`.
     """
+    if conditions is not None or has_year(source):
+        if time is not None:
+            raise InputError(Fault("chooses a run of ERCOT's reports; choose an hour with --hour", "--time"))
+        its_year = year(source, conditions=conditions, rules=rules, settings=settings, contingencies=contingencies)
+        return its_year.day(date, days)
+    return _load(source, rules, settings, contingencies, date, time, days)
+
+
+def year(
+    source: str | Path = "texas",
+    *,
+    conditions: str | Path | None = None,
+    rules: str | Path | None = None,
+    settings: Mapping[str, Any] | None = None,
+    contingencies: str | Path | None = None,
+) -> "Year":
+    """The whole year of `texas`, which makes the case of any hour in milliseconds. The arguments are those of `load`."""
+    from cases.years.year import Year
+
+    if not has_year(source):
+        raise InputError(Fault("only texas has a year, and takes --conditions", str(source)))
+    return Year.read(_load(source, rules, settings, contingencies), _locate(source), conditions)
+
+
+def has_year(source: object) -> bool:
+    """Whether this names a case with a year of hours."""
+    try:
+        return isinstance(source, str | os.PathLike) and (_locate(source) / "year" / "conditions.csv.gz").is_file()
+    except (InputError, OSError):
+        return False
+
+
+def _load(
+    source: str | Path | Any,
+    rules: str | Path | None,
+    settings: Mapping[str, Any] | None,
+    contingencies: str | Path | None,
+    date: str | datetime.date | None = None,
+    time: str | datetime.datetime | None = None,
+    days: int = 1,
+) -> Case:
     settings, faults = sift_settings(settings or {})
     day = None if date is None else attempt(check_date, date, faults, "date")
     try:

@@ -16,7 +16,8 @@ from cases.schema import TABLES
 def origin(case: Case) -> dict[str, Any]:
     """What a result's summary says of its case."""
     always = {"date": case.date and case.date.isoformat(), "contingencies": case.contingency_source}
-    return always | {"source": case._source} | ({"edits": list(case._edits)} if case._edits else {})
+    if_any = {"edits": list(case._edits), "conditions": case._conditions}
+    return always | {"source": case._source} | {key: value for key, value in if_any.items() if value}
 
 
 def reopened(
@@ -27,7 +28,7 @@ def reopened(
     if not isinstance(recorded, dict):
         raise InputError(Fault("must be a table of rules", "summary.json", identifier="rules"))
     options["settings"] = recorded | options.get("settings", {})
-    for key in ("contingencies", "date"):
+    for key in ("contingencies", "date", "conditions"):
         options[key] = options.get(key) or str(summary.get(key) or "") or None
     if not edits and not trips:
         edits = map(str, summary.get("edits") or ())

@@ -70,7 +70,7 @@ def _run(case: Case, hour: int | None, start: Start | None, extend: Extend | Non
         "sced",
         solution.objective,
         [*_warnings(case, solution, tables), *adders.warnings],
-        hour=hour,
+        hour=period or None,
         cutoff_mismatch_mw=float(mismatch.max(initial=0)),
         solves=effort.solves,
         timings=timings | {"highs_s": effort.highs_s, "total_s": time.perf_counter() - started},

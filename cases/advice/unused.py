@@ -21,10 +21,12 @@ _NEED_A_CHARGE = ("min_soc_mwh", "max_soc_mwh", "final_soc_mwh", "charge_efficie
 # A bundled case serves every command, so what it comes with is no news to its user.
 _BUNDLED_DATA = {
     "resources", "offers", "loads", "availability", "as_offers", "as_demand", "energy_bids", "ptp_bids", "crr_bids",
+    "interval_loads", "interval_availability", "availability.planned_status",
     *(name for name, readers in READERS.items() if set(readers) == {"zonal"}),
     *(f"resources.{column}" for column in (
         "ramp_up_mw_per_min", "ramp_down_mw_per_min", "min_energy_price", "no_load_cost", "startup_cost", "min_up_h",
         "min_down_h", "initial_h", "must_run", "owner", "mitigated_offer_cap", "soc_mwh", "max_soc_mwh",
+        "final_soc_mwh", "charge_efficiency", "discharge_efficiency", "telemetered_status", "interruptible_mw",
     )),
 }  # fmt: skip
 _bundled_names = cache(bundled_cases)

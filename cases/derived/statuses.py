@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cases.case import Arrays, Case
 from cases.columns import Columns
 from cases.errors import Fault
-from cases.hourly import hourly_status
+from cases.hourly import column_by_hour, hourly_status
 
 
 class Statuses(NamedTuple):
@@ -22,9 +22,15 @@ class Statuses(NamedTuple):
 
 
 def real_time_statuses(case: Case, hour: int) -> Statuses:
-    """The hour's status wins over the standing one, unless that is `out`. A quick start with no output is at 0 MW."""
+    """The hour's status wins over its planned one, and either over the standing one, unless that is `out`.
+
+    A quick start with no output is at 0 MW.
+    """
     resources = Arrays(case).resources
     standing, (hourly,) = resources.status, hourly_status(case, [hour])
+    unplanned = resources.only("resource").assign(planned_status="")
+    (planned,) = column_by_hour(unplanned, Arrays(case).availability, "resource", "planned_status", [hour])
+    hourly = np.where(hourly == "", planned, hourly)
     status = np.where((hourly == "") | (standing == "out"), standing, hourly)
     quick_start = (status == "off") & (resources.telemetered_status == "offqs")
     output_mw = resources.output_mw

@@ -42,6 +42,7 @@ _GROUPS: list[tuple[Readers, str]] = [
     (_DISPATCH | _by("zonal"), "loads"),
     (_DISPATCH, "availability hourly_dc_lines"),
     (_REAL_TIME, "caps operator_actions as_responsibilities constraints.class_kv"),
+    (_REAL_TIME, "availability.planned_status"),
     (_REAL_TIME | _by("zonal"), "constraints.cap"),
     (_TWO_STEPS | _by("reduced", *SAYS_SO_ITSELF), "constraints.competitive resources.mitigate"),
     (_DISPATCH, "as_services"),

@@ -33,7 +33,8 @@ RESOURCES = Table("resources", "Generators, storage and controllable loads. Each
     *real_time.RESOURCE_COLUMNS,
     *day_ahead.RESOURCE_COLUMNS,
     *reliability.RESOURCE_COLUMNS,
-), unique=("resource",), required=True, labels=("ercot_base_point_mw",))  # fmt: skip
+), unique=("resource",), required=True, 
+    labels=("ercot_base_point_mw", "region", "min_energy_price_per_gas", "mitigated_offer_cap_per_gas"))  # fmt: skip
 
 OFFERS = Table("offers", "Points of each resource's offer curve: linear in between, flat beyond its ends. Two points "
                "at one MW make a step. A curve for one hour replaces the curve for all hours", "resource", (
@@ -41,7 +42,7 @@ OFFERS = Table("offers", "Points of each resource's offer curve: linear in betwe
     number("mw", "MW", "Output", required=True),
     number("price", "$/MWh", "Price at that output", required=True),
     OPTIONAL_HOUR,
-))  # fmt: skip
+), labels=("price_per_gas",))  # fmt: skip
 
 AVAILABILITY = Table("availability", "A resource's limits and commitment by hour", "resource", (
     HOUR,
@@ -50,6 +51,8 @@ AVAILABILITY = Table("availability", "A resource's limits and commitment by hour
     number("hsl_mw", "MW", "HSL in that hour", if_blank="its own"),
     text("status", "`on` must run in that hour and `out` cannot. `off` cannot either, but may give off-line reserves",
          if_blank="as in resources", choices=("on", "off", "out")),
+    text("planned_status", "SCED: whether its owner plans to have it on line, where `status` is blank. The DAM decides "
+         "for itself", if_blank="as in resources", choices=("on", "off")),
     number("interruptible_mw", "MW", "What a Load Resource can drop in that hour", if_blank="its own", minimum=0),
     boolean("or_larger", "DAM: it, or a configuration of its train with a higher HSL, must run in that hour", False),
 ), unique=("hour", "resource"))  # fmt: skip

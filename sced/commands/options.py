@@ -81,6 +81,10 @@ Date = Annotated[
     str | None,
     typer.Option("--date", metavar="YYYY-MM-DD", help="The Operating Day, or the day to take from a source."),
 ]
+Conditions = Annotated[
+    str | None,
+    typer.Option("--conditions", metavar="FILE", help="For texas: other hours of load, wind, solar and gas."),
+]
 Time = Annotated[
     str | None,
     typer.Option("--time", metavar="TIME", help="The SCED run to take from ERCOT's reports, such as 14:05."),
@@ -153,9 +157,11 @@ class CaseOptions(EditOptions):
 
     contingencies: Contingencies = None
     date: Date = None
+    conditions: Conditions = None
 
     def for_load(self) -> dict[str, Any]:
-        return super().for_load() | {"contingencies": self.contingencies, "date": self.date}
+        chosen = {"contingencies": self.contingencies, "date": self.date, "conditions": self.conditions}
+        return super().for_load() | chosen
 
     def reopen(self, name: str, summary: dict[str, Any]) -> "Case":
         """The case as a result's summary says that it was cleared, but for the options given."""

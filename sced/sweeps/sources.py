@@ -43,7 +43,9 @@ class Sources:
         edits: Sequence[str] = (),
         trips: Sequence[str] = (),
         by_run: bool = True,
+        conditions: str | Path | None = None,
     ) -> None:
+        self._conditions = conditions
         self.rules, self.settings = rules, check_settings(settings or {}, "--set")
         self._contingencies, self._date, self._time = contingencies, date, time
         self._edits, self._trips = list(edits), list(trips)
@@ -64,7 +66,8 @@ class Sources:
     def options(self) -> dict[str, Any]:
         """What was applied to every case, for a summary."""
         named = {"preset": self.rules, "contingencies": self._contingencies, "date": self._date, "time": self._time}
-        changes = {name: listed for name, listed in (("edits", self._edits), ("trips", self._trips)) if listed}
+        if_any = {"edits": self._edits, "trips": self._trips, "conditions": str(self._conditions or "")}
+        changes = {name: given for name, given in if_any.items() if given}
         return {name: str(value or "") for name, value in named.items()} | {"settings": self.settings} | changes
 
     def open(self, name: str) -> Case:
@@ -85,7 +88,7 @@ class Sources:
     def _as_given(self, source: Source) -> Case:
         if not isinstance(source, Case):
             chosen: dict[str, Any] = {"contingencies": self._contingencies, "date": self._date, "time": self._time}
-            return cases.load(source, rules=self.rules, settings=self.settings, **chosen)
+            return cases.load(source, rules=self.rules, settings=self.settings, conditions=self._conditions, **chosen)
         case = source.with_rules(self.settings, rules=self.rules)
         return with_contingencies(case, self._contingencies) if self._contingencies else case
 
