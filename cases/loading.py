@@ -61,7 +61,7 @@ def year(
     settings: Mapping[str, Any] | None = None,
     contingencies: str | Path | None = None,
 ) -> "Year":
-    """The whole year of `texas`, which makes the case of any hour in milliseconds. The arguments are those of `load`."""
+    """The whole year of `texas`, which makes any hour's case in milliseconds. The arguments are those of `load`."""
     from cases.years.year import Year
 
     if not has_year(source):

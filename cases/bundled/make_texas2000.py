@@ -55,7 +55,9 @@ def texas2000() -> Case:
     places = places.merge(powersimdata_table("bus2sub"), on="bus_id").merge(powersimdata_table("sub"), on="sub_id")
     places = places.set_index("bus_id").loc[case.buses.bus.astype(int) + TEXAS_BUSES_FROM].reset_index()
     zones = "LZ_" + places.zone_name.str.upper().str.replace(" ", "_")
-    buses = case.buses.assign(zone=zones, planning_zone="", station=places.name, latitude=places.lat, longitude=places.lon)
+    buses = case.buses.assign(
+        zone=zones, planning_zone="", station=places.name, latitude=places.lat, longitude=places.lon
+    )
     located = case.replace(buses=buses, offers=case.offers.round(9), resources=case.resources.round(9))
     return dataclasses.replace(located, name="texas2000", description=DESCRIPTION)
 

@@ -33,7 +33,7 @@ RESOURCES = Table("resources", "Generators, storage and controllable loads. Each
     *real_time.RESOURCE_COLUMNS,
     *day_ahead.RESOURCE_COLUMNS,
     *reliability.RESOURCE_COLUMNS,
-), unique=("resource",), required=True, 
+), unique=("resource",), required=True,
     labels=("ercot_base_point_mw", "region", "min_energy_price_per_gas", "mitigated_offer_cap_per_gas"))  # fmt: skip
 
 OFFERS = Table("offers", "Points of each resource's offer curve: linear in between, flat beyond its ends. Two points "

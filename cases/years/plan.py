@@ -36,7 +36,7 @@ class Plan(NamedTuple):
 def plan_day(units: Columns, offers: Columns, hsl_mw: Floats, load_mw: Floats, limits: Sequence[ExportLimit]) -> Plan:
     """Start units in order of their full cost until the net load is met, then hold them to their minimum times.
 
-    `hsl_mw` is hours × resources, 0 for a unit that is out. `load_mw` is hours × buses. `limits` go from the inside out.
+    `hsl_mw` is hours × resources, 0 for a unit that is out. `load_mw` is hours × buses. Inner `limits` come first.
     """
     is_weather, is_battery = np.isin(units.kind, ("wind", "solar")), units.kind == "storage"
     usable_mw = _within_export_limits(hsl_mw, is_weather, load_mw, limits)

@@ -67,7 +67,7 @@ class Year:
         return [(date, hour) for date in self.dates for hour in range(1, hours_in(date) + 1)]
 
     def day(self, date: datetime.date | str | None = None, days: int = 1) -> Case:
-        """The case of one Operating Day or of several, with five-minute values. Default: its usual day, or the first."""
+        """The case of one Operating Day or more, with five-minute values. Default: its usual day, or the first."""
         first = self.operating_day(date)
         most_days = MAX_ROWS // (25 * INTERVALS_PER_HOUR * len(self._layout.load_buses))
         if not 1 <= days <= most_days:

@@ -2,8 +2,8 @@
 
     series = its mean by season and hour + its spread by season and hour × a residual
 
-The series are the logarithm of load, and the logits of wind's capacity factor and of the day's clearness. Residuals keep
-their real distribution, and their principal components each follow their own last two hours and the day before.
+The series are the logarithm of load, and the logits of wind's capacity factor and of the day's clearness. Residuals
+keep their real distribution, and their principal components each follow their last two hours and the day before.
 """
 
 import datetime
@@ -18,9 +18,10 @@ from cases.clock import ZONE, day_start
 from networks.arrays import Floats
 
 LAGS_H = (1, 2, 24, 25)
-SCORES = np.linspace(-3.5, 3.5, 15)  # the normal scores at which a residual's distribution is kept
+SCORES = np.linspace(-2.25, 2.25, 13)  # the normal scores at which a residual's distribution is kept
 MOST_SHARE = {"wind": 0.92, "solar": 0.94}  # of a region's installed MW
-FULL_SUN = 0.42  # the sine of the sun's height from which tracking panels give all that they can
+SATURATING_MW = 68000  # above this, load is pressed together so that the year has the stated peak
+FULL_SUN = 0.55  # the sine of the sun's height from which tracking panels give all that they can
 
 
 def fit(conditions: pd.DataFrame) -> dict[str, Any]:
@@ -59,7 +60,9 @@ def simulate(model: dict[str, Any], rng: np.random.RandomState) -> pd.DataFrame:
     values = _harmonics(hours, 3, 3) @ model["mean"] + _spread(_harmonics(hours, 2, 1), model["spread"]) * residuals
     year = pd.DataFrame(values.clip(*model["range"]), hours, model["series"]).apply(_in_mw)
     loads = year.filter(like="load_")
-    year[loads.columns] = loads * FIGURES["peak_load_mw"] / loads.sum(axis=1).max()
+    total_mw = loads.sum(axis=1)
+    saturated_mw = np.interp(total_mw, [0, SATURATING_MW, total_mw.max()], [0, SATURATING_MW, FIGURES["peak_load_mw"]])
+    year[loads.columns] = loads.mul(saturated_mw / total_mw, axis=0)
     gas = _autoregression(np.array([[np.exp(-1 / 30)]]), (1,), 366, rng)[hours.tz_convert(ZONE).dayofyear - 1, 0]
     return (
         year.round()
@@ -85,7 +88,7 @@ def _transformed(mw: pd.Series) -> pd.Series:
 def _in_mw(series: pd.Series) -> pd.Series:
     kind, _, region = str(series.name).partition("_")
     if kind == "load":
-        return np.exp(series) * FIGURES["load_growth"].get(region, 1)
+        return np.exp(series) * FIGURES["load_growth"].get(region, FIGURES["load_growth"]["others"])
     mw = MOST_SHARE[kind] * FIGURES["regions"][kind][region]["mw"] * expit(series)
     return mw * _sunshine(series.index, region) if kind == "solar" else mw
 
