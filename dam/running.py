@@ -31,4 +31,6 @@ def run(
     case = as_case(case)
     if gap is None:
         gap = DEFAULT_GAP if gap_dollars is None else 0.0
+    if gap_dollars is None and gap >= DEFAULT_GAP:
+        gap_dollars = case.rules["dam.gap_dollars"]
     return Result(case, *clear_day(case, Goal(gap, gap_dollars or 0.0), time_limit, progress, extend, solver))

@@ -28,8 +28,10 @@ EXPORTS = """
 cases.Case: contingency_source date description edit from_tables hours replace rules tables warnings with_rules
 cases.Fault: column file identifier row value
 cases.InputError
-cases.load(source, *, rules=None, settings=None, contingencies=None, date=None, time=None, days=1)
+cases.load(source, *, rules=None, settings=None, contingencies=None, date=None, time=None, days=1,
+    conditions=None)
 cases.save(case, path, *, overwrite=False)
+cases.year(source='texas', *, conditions=None, rules=None, settings=None, contingencies=None)
 sced.Result: explain figures model objective status summary system_lambda tables warnings write write_report
 sced.Simulation: objective status summary system_lambda warnings write_report
 sced.SolveError
@@ -75,44 +77,49 @@ dam.verify(case, result, *, day_ahead=None)
 
 COMMANDS = """
 sced run CASE --out --rules --set --contingencies --hour --date --time --format --report --edit --trip --write-model
-sced what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --hour --time
-sced explain CASE NAME --rules --set --contingencies --hour --date --time --edit --trip --case
-sced verify CASE RESULT_DIR --rules --set --contingencies --hour --date --time --edit --trip
+    --conditions
+sced what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --hour --time --conditions
+sced explain CASE NAME --rules --set --contingencies --hour --date --time --edit --trip --case --conditions
+sced verify CASE RESULT_DIR --rules --set --contingencies --hour --date --time --edit --trip --conditions
 sced compare A B --top --out --report
 sced simulate CASE --out --rules --set --contingencies --date --days --start-hour --hours --intervals --track-caps --fip
-    --decisions --restart --format --report --edit --trip
+    --decisions --restart --format --report --edit --trip --conditions
 sced replay SOURCES... --out --date --restart --report --rules --set --edit --trip --workers --scheduler
 sced shift-factors SOURCES... --out --report --rules --set
 sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --time --report --workers --scheduler --edit
-    --trip
-sced serve CASE --host --port --allow-host --rules --set --contingencies --hour --date --time --edit --trip
-sced zonal CASE --out --rules --set --contingencies --hour --date --time --edit --trip
+    --trip --conditions
+sced serve CASE --host --port --allow-host --rules --set --contingencies --hour --date --time --edit --trip --conditions
+sced zonal CASE --out --rules --set --contingencies --hour --date --time --edit --trip --conditions
 sced cases
 sced new FILE.xlsx --overwrite
-sced check CASE --rules --set --contingencies --date --time --edit --trip
-sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite --edit --trip
+sced check CASE --rules --set --contingencies --date --time --edit --trip --conditions
+sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite --edit --trip --conditions --market
+    --gas-price --kind
 sced rules CASE --rules --set --edit --trip --search
 sced caps attachment-p CASE --congestion-component --shift-factor-threshold --class --system-lambda --hour --date --time
-    --contingencies --rules --set --out --report --edit --trip
+    --contingencies --rules --set --out --report --edit --trip --conditions
 sced caps proposal --fip --rules --set --out --report
 sced caps discussion --fip --rules --set --out --report
 sced caps rank CASE --factors --hour --date --time --contingencies --rules --set --out --report --edit --trip
+    --conditions
 sced caps irol SOURCE --frequency-bias --constraint --date --time --rules --set --out --contingencies --edit --trip
+    --conditions
 sced caps resolve CASE... --constraint --points --out --rules --set --contingencies --hour --date --time --report
-    --workers --scheduler --edit --trip
+    --workers --scheduler --edit --trip --conditions
 sced caps track SOURCES --case --shift-factors --resources --prices --fip --overrides --decisions --until --rules --set
     --edit --trip --out --report
 dam run CASE --out --rules --set --contingencies --date --gap --gap-dollars --time-limit --format --report --edit --trip
-    --write-model --solver
-dam what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --gap --time-limit
+    --write-model --solver --conditions
+dam what-if CASE --top --out --report --rules --set --edit --trip --contingencies --date --gap --time-limit --conditions
 dam explain CASE NAME --ruc --hour --rules --set --contingencies --date --gap --time-limit --edit --trip --case
-dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead --edit --trip
-dam ruc CASE --out --day-ahead --gap --time-limit --rules --set --edit --trip --contingencies --date
+    --conditions
+dam verify CASE RESULT_DIR --rules --set --contingencies --date --day-ahead --edit --trip --conditions
+dam ruc CASE --out --day-ahead --gap --time-limit --rules --set --edit --trip --contingencies --date --conditions
 dam simulate CASE --out --rules --set --contingencies --date --days --gap --time-limit --restart --format --report
-    --edit --trip
+    --edit --trip --conditions
 dam sweep CASE... --vary --out --rules --set --contingencies --date --gap --time-limit --report --workers --scheduler
-    --edit --trip
-dam crr CASE --out --rules --set --contingencies --date --day-ahead --report --edit --trip
+    --edit --trip --conditions
+dam crr CASE --out --rules --set --contingencies --date --day-ahead --report --edit --trip --conditions
 dam reprice SOURCES... --out --date --set --report
 """
 

@@ -21,11 +21,15 @@ _NEED_A_CHARGE = ("min_soc_mwh", "max_soc_mwh", "final_soc_mwh", "charge_efficie
 # A bundled case serves every command, so what it comes with is no news to its user.
 _BUNDLED_DATA = {
     "resources", "offers", "loads", "availability", "as_offers", "as_demand", "energy_bids", "ptp_bids", "crr_bids",
-    "interval_loads", "interval_availability", "availability.planned_status",
     *(name for name, readers in READERS.items() if set(readers) == {"zonal"}),
     *(f"resources.{column}" for column in (
         "ramp_up_mw_per_min", "ramp_down_mw_per_min", "min_energy_price", "no_load_cost", "startup_cost", "min_up_h",
         "min_down_h", "initial_h", "must_run", "owner", "mitigated_offer_cap", "soc_mwh", "max_soc_mwh",
+    )),
+}  # fmt: skip
+_TEXAS_DATA = _BUNDLED_DATA | {
+    "interval_loads", "interval_availability", "availability.planned_status",
+    *(f"resources.{column}" for column in (
         "final_soc_mwh", "charge_efficiency", "discharge_efficiency", "telemetered_status", "interruptible_mw",
     )),
 }  # fmt: skip
@@ -40,7 +44,8 @@ def unused_warnings(case: Case, market: str, by_hour: bool = True) -> list[str]:
     markets: tuple[str, ...] = (market,)
     if market == "two_settlement":
         command, markets = "dam simulate", ("simulate", "ruc" if case.rules["ruc.enabled"] else "dam")
-    tables, expected = Arrays(case), _BUNDLED_DATA if case.name in _bundled_names() else ()
+    tables, bundled_data = Arrays(case), _TEXAS_DATA if case.name == "texas" else _BUNDLED_DATA
+    expected = bundled_data if case.name in _bundled_names() else ()
     never_read = _never_read(markets, frozenset(rule for rule in _RULES if case.rules[rule]))
     unread = [name for name in never_read if _is_given(tables, name)]
     hourly = [] if by_hour else [name for name in _hourly_tables(tables, markets) if name not in unread]
