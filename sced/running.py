@@ -121,8 +121,9 @@ def _warnings(case: Case, solution: Solution, tables: LazyTables) -> list[str]:
     interval, first = solution.interval, solution.first
     warnings = [*solution.problem.market.warnings, *interval.limits.warnings]
     if first:
-        uncapped = first.competitiveness.mitigate & np.isinf(first.offer_limits.cap) & interval.limits.on_line
-        if (uncapped := uncapped & (Arrays(interval.case).resources.kind == "")).any():
+        uncapped = first.competitiveness.mitigate & np.isinf(first.offer_limits.cap)
+        uncapped &= interval.limits.on_line & (Arrays(interval.case).resources.kind == "")
+        if uncapped.any():
             names = name_some(interval.network.resources[uncapped])
             warnings.append(f"not mitigated, as they have neither a mitigated_offer_cap nor a kind: {names}")
     if has_many_shift_factors(solution):

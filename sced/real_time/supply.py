@@ -37,7 +37,8 @@ class _Kept(NamedTuple):
 
 def add_supply(market: Clearing, limits: DispatchLimits, curves: Sequence[Curve]) -> Supply:
     """Base Points, Ancillary Services and the state of charge; from the last run, if all that they read is the same."""
-    inputs, kept = _inputs(market, limits, curves), getattr(_last, "kept", None)
+    inputs = _inputs(market, limits, curves)
+    kept = getattr(_last, "kept", None)
     if kept and kept.inputs == inputs:
         market.resume(kept.stage)
         market.warnings += kept.warnings
@@ -46,9 +47,8 @@ def add_supply(market: Clearing, limits: DispatchLimits, curves: Sequence[Curve]
         base_points = add_base_points(market, offers, limits, curves)
         reserves = add_ancillary_services(market, limits, base_points)
         add_state_of_charge(market, reserves, base_points.mw)
-        _last.kept = kept = _Kept(
-            inputs, market.stage(), Supply(offers, base_points, reserves), market.warnings[warned:]
-        )
+        supply = Supply(offers, base_points, reserves)
+        kept = _last.kept = _Kept(inputs, market.stage(), supply, market.warnings[warned:])
     return kept.supply._replace(offers=kept.supply.offers.on(market))
 
 

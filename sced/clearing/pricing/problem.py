@@ -15,8 +15,9 @@ from sced.clearing.solver.modelling import Constraint, Variable
 from sced.clearing.solver.slopes import PRICE_TOLERANCE
 from sced.errors import SolveError
 
-# How far each right-hand side moves when duals are chosen. The sizes rank what is made least:
-# System Lambda, the MCPCs, the changes of System Lambda from period to period, and the shadow prices.
+# Where several sets of duals are optimal, we take the one that still holds when each right-hand side is nudged: less
+# load and reserve, and more room on the network. A larger nudge has priority. So System Lambda is made least first,
+# then the MCPCs, then the changes of System Lambda from period to period, and last the shadow prices.
 _LOAD_MOVE, _RESERVE_MOVE, _CARRY, _LIMIT_MOVE = 1e4, 1e2, 10.0, 1.0
 # How near its price each sloped offer must be, in $/MWh, round by round. Two to ten rounds are usual.
 _TOLERANCES = [PRICE_TOLERANCE] * 20 + [1e-4] * 10 + [0.004] * 70
@@ -25,7 +26,11 @@ _UNPAID_PENALTY = "a penalty sets prices though nothing is violated, because one
 
 @dataclass(frozen=True)
 class Problem:
-    """With `spare_penalties`, a penalty sets System Lambda only where its limit is violated."""
+    """The parts of one market's model.
+
+    When every unit is at its LSL, one MW less of load could only be met by over-generation. That penalty would then be
+    System Lambda, though nothing is violated. With `spare_penalties`, the cost of one MW more is taken instead.
+    """
 
     market: Clearing
     offers: Offers
@@ -67,8 +72,9 @@ def solve_for_prices(problem: Problem) -> float:
 def choose_last_mw_duals(problem: Problem) -> bool:
     """Where duals are not unique, take the cost of the last MW of load and of reserve, and the least shadow prices.
 
-    Where the last MW could be shed only at a spared penalty, System Lambda is the cost of the next MW, or failing that
-    0. Returns whether a penalty still sets a price though its limit is not violated.
+    A period is stuck if its last MW of load could be shed only by a violation. With `spare_penalties`, its System
+    Lambda is then the cost of the next MW, or failing that 0. Returns whether any period is still stuck, so that a
+    penalty is in its prices although nothing is violated.
     """
     solver, balance, security = problem.market.solver, problem.balance, problem.security
     others = [(row, -_RESERVE_MOVE) for row in problem.reserves.requirements.values()]

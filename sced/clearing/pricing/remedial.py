@@ -1,7 +1,8 @@
 """Remedial Action Schemes, for any market. A scheme that has fired is more rows of its contingency.
 
-Whether one fires depends on the dispatch, and the dispatch on which fire. So the market is cleared with none; then with
-those of each binding contingency; and so on, until the schemes that a dispatch triggers are exactly those assumed.
+A scheme fires when its branch is overloaded after its contingency. That depends on the dispatch, and the dispatch
+depends on which schemes the market counts on. So it is first cleared with none, and then again with those that fired
+or whose contingency had a priced constraint. That is repeated until the same set of schemes comes round again.
 """
 
 from collections.abc import Callable
@@ -42,8 +43,8 @@ C = TypeVar("C", bound=Cleared)
 def clear_with_schemes(case: Case, clear: Callable[[Case], C]) -> tuple[C, pd.DataFrame | None]:
     """What `clear` gives for the case with its schemes applied, and the rows that act (None if it has no schemes).
 
-    Of several dispatches that are true to the schemes, it is the cheapest found. A row is applied just in the hours in
-    which it acts.
+    A dispatch is valid if every scheme that it counted on does fire. The cheapest valid one is kept. A row is applied
+    only in the hours in which it acts.
     """
     cleared = clear(case)
     if not len(Arrays(case).remedial_actions) or not len(Arrays(case).branches):

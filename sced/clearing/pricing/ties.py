@@ -19,7 +19,8 @@ _MOST_RESERVE_BLOCKS = 2_000  # each is held by its own headroom, so sharing tak
 def share_ties(problem: Problem, prices: Prices, more: Iterable[Tied] = ()) -> None:
     """Among the optimal solutions, make the fullest block of each group as empty as it can be, then the next.
 
-    That is pro rata wherever nothing stops it. Prices stay as they are, and the model is good for no further pricing.
+    Two equal offers of 100 and 300 MW that clear 200 MW between them get 50 and 150, unless a ramp or the network stops
+    that. Prices must have been read before, because this changes the model's costs.
     """
     model, solver = problem.market.model, problem.market.solver
     imbalance = [*(block for blocks in problem.balance.under for block in blocks), *problem.balance.over]
