@@ -44,7 +44,8 @@ class Rules(Mapping[str, Any]):
 
     def section(self, name: str) -> dict[str, Any]:
         """The rules under `name`, by the rest of their keys."""
-        return {key[len(name) + 1 :]: value for key, value in self._values.items() if key.startswith(f"{name}.")}
+        prefix = f"{name}."
+        return {key.removeprefix(prefix): value for key, value in self._values.items() if key.startswith(prefix)}
 
 
 def price_cap(rules: Rules) -> float:

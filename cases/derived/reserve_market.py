@@ -23,24 +23,19 @@ class SystemLimit(NamedTuple):
     mw: float
 
 
-def typed_offers(case: Case) -> pd.DataFrame:
+def typed_offers(case: Case) -> Columns:
     """`as_offers`, in which a Load Resource that names no subtype is one that SCED cannot dispatch."""
-    offers, resources = case.as_offers, case.resources
-    loads = resources.resource[resources.interruptible_mw.notna()]
-    if loads.empty:
+    offers, resources = Arrays(case).as_offers, Arrays(case).resources
+    loads = resources.resource[~np.isnan(resources.interruptible_mw)]
+    if not len(loads):
         return offers
-    untyped = offers.resource.isin(loads) & (offers.subtype == "")
-    return offers.assign(subtype=offers.subtype.mask(untyped, np.where(offers.service == "RRS", "UFR", "NCLR")))
-
-
-def typed_offer_columns(case: Case) -> Columns:
-    tables = Arrays(case)
-    return tables.as_offers if np.isnan(tables.resources.interruptible_mw).all() else Columns.of(typed_offers(case))
+    untyped = offers.among("resource", loads) & (offers.subtype == "")
+    return offers.assign(subtype=np.where(untyped, np.where(offers.service == "RRS", "UFR", "NCLR"), offers.subtype))
 
 
 def has_terms(case: Case) -> bool:
     """Whether any offer is more than a plain block, so that a total award does not say which blocks cleared."""
-    offers = typed_offer_columns(case)
+    offers = typed_offers(case)
     return any({*offers[column].tolist()} - {"", "variable"} for column in OFFER_TERMS)
 
 

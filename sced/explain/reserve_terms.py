@@ -44,7 +44,7 @@ def resource_notes(period: Period, resource: str) -> list[Part]:
         notes.append(
             f"It is a Load Resource that gives only reserves, within the {megawatts(droppable_mw)} that it can drop."
         )
-    offers = rows_in_hour(typed_offers(case), period.hour)
+    offers = rows_in_hour(typed_offers(case).frame, period.hour)
     offers = offers[offers.resource == resource]
     for status, its in offers[offers.status != ""].groupby("status"):
         notes.append(f"It has offers of {joined(its.service.unique())} that clear only while it is {status} line.")

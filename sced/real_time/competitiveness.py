@@ -1,6 +1,7 @@
 """Which constraints are competitive and who is mitigated: the case's flags, and the test of Protocols 3.19."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -108,12 +109,16 @@ class Competitiveness:
         return Verdict(float(side.eci[0]), side.owners[pivotal].tolist(), reason)
 
     def _is_needed(self, step: Step, factors: Floats, room_mw: float, withheld: Bools) -> bool:
-        """Whether serving the load within the limit needs these. Nuclear capacity and coal minimums stay in."""
-        kind, limits = self._resources.kind, step.limits
-        left = np.select([kind == "nuclear", kind == "coal"], [limits.hsl, limits.lsl], 0.0)
-        high = np.where(withheld, left, limits.hsl)
-        mw = most_relief_mw(factors, np.minimum(limits.lsl, high), high, step.mw.sum())
+        """Whether serving the load within the limit needs these."""
+        high = np.where(withheld, self._never_withheld_mw, step.limits.hsl)
+        mw = most_relief_mw(factors, np.minimum(step.limits.lsl, high), high, step.mw.sum())
         return bool(mw.sum() < step.mw.sum() - _MW or factors @ mw > room_mw + _MW)
+
+    @cached_property
+    def _never_withheld_mw(self) -> Floats:
+        """Nuclear capacity and coal minimums stay in."""
+        kind, limits = self._resources.kind, self._interval.limits
+        return np.select([kind == "nuclear", kind == "coal"], [limits.hsl, limits.lsl], 0.0)
 
 
 def _marked_pairs(interval: Interval) -> set[tuple[int, int | None]]:

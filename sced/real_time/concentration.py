@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case
+from cases.case import Arrays
 from networks.arrays import Bools, Floats, one_hot
 
 
@@ -14,8 +15,8 @@ class ImportSide:
     """
 
     def __init__(self, case: Case, shift_factors: Floats, capacity_mw: Floats) -> None:
-        resources, test = case.resources, case.rules.section("cct")
-        owners = resources.owner.mask(resources.owner == "", resources.resource)
+        resources, test = Arrays(case).resources, case.rules.section("cct")
+        owners = np.where(resources.owner == "", resources.resource, resources.owner)
         self.owner_of, self.owners = pd.factorize(owners, sort=True)
         relief = np.maximum(-shift_factors, 0) * (capacity_mw > 0)
         most = relief.max(axis=1, initial=0, keepdims=True)

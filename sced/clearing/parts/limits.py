@@ -27,6 +27,12 @@ class Caps:
         by_class = self.contingency if outage else self.base_case
         return float(self.special.get((direction, branch, outage), by_class[direction, branch]))
 
+    def is_part_of(self, whole: "Caps") -> bool:
+        """Whether each cap is the same as in `whole`, or 0."""
+        arrays = (self.base_case, whole.base_case), (self.contingency, whole.contingency), (self.listed, whole.listed)
+        specials = (self.of(*pair) in (whole.of(*pair), 0) for pair in self.special | whole.special)
+        return all(((mine == theirs) | (mine == 0)).all() for mine, theirs in arrays) and all(specials)
+
 
 def caps_by_class(case: Case, network: Network, base_case: Floats, contingency: Floats, generic: float) -> Caps:
     """Caps from those of each branch. A listed constraint takes its branch's, or `generic` if it has none."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from cases.case import Arrays
 from cases.columns import Columns
-from cases.derived.reserve_market import OFFER_TERMS, SystemLimit, demand_to_buy, system_limits, typed_offer_columns
+from cases.derived.reserve_market import OFFER_TERMS, SystemLimit, demand_to_buy, system_limits, typed_offers
 from cases.derived.services import product_terms, services_by_name
 from cases.schema import ALL_HOURS
 from networks.arrays import Bools
@@ -158,7 +158,7 @@ def _add_demand(market: Clearing, reserves: Reserves, demand: Columns) -> None:
 
 def _offers(market: Clearing, reserves: Reserves, on_line: Bools, off_line: Bools) -> Iterator[ReserveBlock]:
     """The resources' blocks that their status allows."""
-    rows = _numbered(market, typed_offer_columns(market.case))
+    rows = _numbered(market, typed_offers(market.case))
     for cells in _by_period(market, rows, "resource", "service", "mw", "price", *OFFER_TERMS):
         block = ReserveBlock(None, *cells)
         product, at = Product(block.service, block.subtype, block.status), (block.period, block.resource)

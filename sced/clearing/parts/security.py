@@ -1,5 +1,6 @@
 """Network rows, added as screening finds them needed."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -62,6 +63,12 @@ class Security:
     def cap(self, monitor: Monitor) -> float:
         return self._caps.of(*monitor[:3]) if monitor.listed == NOT_LISTED else float(self._caps.listed[monitor.listed])
 
+    def with_caps(self, caps: Caps) -> "Security":
+        """The same solved rows, to be reported under other caps for which that solution also holds."""
+        other = copy.copy(self)
+        other._caps = caps
+        return other
+
     def screen(self) -> int:
         """Add the row of each branch's costliest overload at the solution, where it is missing. Returns how many."""
         injections, group_mw = self._market.balanced_mw(), self._group_mw(self._market.solver.values)
@@ -114,7 +121,7 @@ class Security:
             for way, branch, outage, is_listed in shadow_prices.rows("direction", "element", "contingency", "listed")
             if not is_listed and branch in branches and outage in outages
         ]
-        self.add((period, monitor) for period in self._market.periods for monitor in monitors)
+        self.add((period, monitor) for period in self._market.periods for monitor in monitors if self.cap(monitor))
 
     def modelled_flow(self, monitors: Sequence[Monitor], period: int) -> tuple[Floats, Floats]:
         """flow = true flow at the anchor + Σ kept shift factor × the move from there, as factors and a constant.

@@ -31,7 +31,7 @@ class Lot:
 
 def resource_lots(proof: Proof, reported: Reported, case: Case, hours: Sequence[int]) -> list[list[Lot]]:
     """By period. Plain offers make one lot for each resource and service, and any others one for each block."""
-    offers = typed_offers(case)
+    offers = typed_offers(case).frame
     totals = _lots(proof, "as_awards", reported.table("as_awards", "resource service", "mw"), offers, _PAIR, hours)
     if not has_terms(case):
         return totals
