@@ -1,4 +1,4 @@
-"""What the release promises: exports, commands and result columns. Add to these lists, but never rename or remove."""
+"""What the release promises: exports, commands, tables, rules and result columns. Add, but never rename or remove."""
 
 import inspect
 import json
@@ -8,8 +8,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer.main
+from ercot_models import hour_files, write_zip
+from ercot_reports import RUN, constraint, unit, write
 from typer.testing import CliRunner
 
 import cases
@@ -17,6 +20,8 @@ import dam
 import dam.commands
 import sced
 import sced.commands
+from cases.rules import default_rules, preset_names
+from cases.schema import TABLES
 from sced.versions import version
 
 PACKAGES = (cases, sced, sced.caps, sced.zonal, dam)
@@ -121,6 +126,137 @@ dam sweep CASE... --vary --out --rules --set --contingencies --date --gap --time
     --edit --trip --conditions
 dam crr CASE --out --rules --set --contingencies --date --day-ahead --report --edit --trip --conditions
 dam reprice SOURCES... --out --date --set --report
+"""
+
+SAVE_CASE = """
+as_capability: mw resource service subtype
+as_demand: hour mw price service
+as_offers: block hour link mw price resource service status subtype
+as_only_offers: bid hour mw price service
+as_plan: hour mw service
+as_responsibilities: mw resource service
+as_self_arranged: hour mw service subtype
+as_services: direction duration_h offline ramp_share response_min service shares_hourly_ramp
+as_system_limits: hour limit mw plan_share service subtypes
+availability: hour hsl_mw interruptible_mw lsl_mw or_larger resource status
+branches: branch emergency_mw from_bus in_service normal_mw shift_deg tap to_bus x_pu
+buses: assigned_lmp bus hub kv latitude load_mw longitude name owner planning_zone station zone
+caps: branch cap contingency direction
+constraints: branch cap class_kv competitive constraint contingency direction limit_mw
+contingencies: contingency element run_back_mw type
+crr_bids: bid mw price side sink source type
+crr_holdings: crr mw sink source type
+csc_zones: constraint from_zone to_zone
+dc_lines: dc_line from_bus in_service loss_mw loss_share max_mw min_mw to_bus
+deployments: first_interval last_interval mw type
+energy_bids: bid block hour mw price settlement_point side
+hourly_branches: branch emergency_mw hour normal_mw status
+hourly_constraints: constraint hour limit_mw
+hourly_dc_lines: dc_line hour max_mw min_mw
+interfaces: branch constraint weight
+interval_availability: hsl_mw interval lsl_mw resource
+interval_branches: branch emergency_mw interval normal_mw status
+interval_constraints: constraint interval limit_mw
+interval_loads: bus interval load_mw
+loads: bus hour load_mw
+offers: hour mw price resource
+operator_actions: action constraint contingency percent
+outages: element first_interval last_interval type
+point_weights: bus hour hub hub_bus settlement_point type weight
+ptp_bids: bid hour linked mw price side sink source
+remedial_actions: branch contingency element run_back_mw scheme type
+resources: agc bus charge_efficiency commercial_year discharge_efficiency emergency_ramp_down_mw_per_min
+    emergency_ramp_up_mw_per_min fast_start final_soc_mwh fuel hdl_override_mw hrl_mw hsl_mw initial_h interruptible_mw
+    kind ldl_override_mw lsl_mw machine_id max_soc_mwh min_down_h min_energy_price min_soc_mwh min_up_h mitigate
+    mitigated_offer_cap must_run no_load_cost output_mw output_schedule_mw owner ramp_down_mw_per_min ramp_up_mw_per_min
+    resource rmr ruc ruc_opt_out self_committed shutdown_limit_mw soc_mwh startup_cost startup_limit_mw status
+    step1_penalty_from_mw telemetered_status train
+rprs_awards: hour local_congestion mw price resource zone
+rprs_prices: hour mcpc zone
+rprs_shadow_prices: constraint hour shadow_price
+ruc_commitments: hour instead_of resource
+shift_factors: bus constraint shift_factor
+similar_points: group settlement_point
+startups: offline_h resource startup_cost
+transitions: cost from_resource to_resource
+zonal_bids: mw price qse settlement_interval side zone
+zonal_loads: load_mw settlement_interval zone
+zonal_portfolios: deployed_mw hsl_mw lsl_mw qse ramp_down_mw_per_min ramp_up_mw_per_min schedule_mw zone
+zonal_schedules: hsl_mw lsl_mw qse schedule_mw settlement_interval zone
+"""
+
+# Each section of the rules, and its keys.
+RULES = """
+[] as_system_limits cap_at_voll co_optimisation default_as_limits drap drap_min emergency_ramp fip interval_min islands
+    load_scale offer_floor offer_points pickup proxy_as_offers proxy_curves regulation_ramp_min rtswcap
+    share_reserve_ties shift_factor_cutoff voll warn_of_unused_data
+[aordc] deviation_mw least_price mean_mw minimum_contingency_mw plan_floor
+[aordc.adder] ECRS NSPIN REGUP RRS
+[aordc.least_mw] ECRS NSPIN
+[aordc.lowest_price] REGUP RRS
+[aordc.share] ECRS REGUP RRS
+[as_limits] condenser emergency_rate quick_start rrs_share
+[attachment_p] congestion_component shift_factor_threshold
+[caps] above_200kv base_case below_100kv cascading from_100kv generic high_kv low_kv voltage
+[cct] eci inclusion_share owner_share shift_factor
+[crr] capacity_share least_option_price
+[dam] offer_cap ramp_at_start_and_stop track_soc
+[dam.penalties] class_kv non_thermal over_generation under_generation
+[dam.penalties.base_case] above_150kv to_100kv to_10kv to_120kv to_150kv to_20kv to_30kv to_50kv
+[dam.penalties.contingency] above_150kv to_100kv to_10kv to_120kv to_150kv to_20kv to_30kv to_50kv
+[discussion] fip heat_rate offer_cap
+[discussion.shift_factor] above_200kv base_case below_100kv from_100kv generic voltage
+[failure] last_below_lsl least_violation_mw measures on_violation relax_margin_mw
+[generic_costs.coal] curve min_energy startup
+[generic_costs.combined_cycle] curve_heat_rate min_energy_heat_rate startup
+[generic_costs.gas_steam] curve_heat_rate min_energy_heat_rate startup
+[generic_costs.hydro] curve min_energy startup
+[generic_costs.nuclear] curve startup
+[generic_costs.other] min_energy startup
+[generic_costs.reciprocating] curve_heat_rate min_energy_heat_rate startup_per_mw
+[generic_costs.simple_cycle] curve_heat_rate min_energy_heat_rate startup
+[generic_costs.solar] curve min_energy startup
+[generic_costs.wind] curve min_energy startup
+[irol] least_shift_factor notice_days review_months
+[irresolvable] action_plan_review_days consecutive_days consecutive_hours dropped_cap lcap least_cap least_shift_factor
+    least_violation_mw longest_run_min net_margin notice_days outage_review_business_days poc_heat_rate
+    protection_review_days settlement_interval_min total_hours window_days
+[mitigation] cap_share heat_rate old_before_year old_heat_rate
+[mitigation.floor] coal combined_cycle gas_steam hydro nuclear other qualifying_facility reciprocating simple_cycle
+    solar storage wind
+[power_balance] over_generation_price step_prices steps_mw under_generation_adder under_generation_price
+[price_adder] enabled ers_restoration_h load_first_price load_last_price load_step_price lsl_share most_dc_import_mw
+    ramp_min
+[price_adder.load_ramp_min] ecrs nspin rrs
+[proposal] base_case_cap down_price fip heat_rate power_balance_cap
+[proposal.impact] above_200kv below_100kv from_100kv
+[proxy] as_plan_share as_price_cap irr_price ruc_floor step_mw step_price
+[ranking] full_overload highest_cap least_loading lowest_cap pairs_per_element second_outages
+[ranking.weights] competitive contingency_age contingency_kv contingency_length contingency_n2 contingency_probability
+    contingency_type contingency_voltage_collapse double_circuit element_kv element_length element_loss_probability
+    element_n2 element_voltage_collapse highest_offer loading offer_cap weather
+[reports] curves dispatch_limits published_congestion rtc_start time_of_use time_stamp
+[ruc] duration_h enabled energy_share fast_start_share forecast forecast_margin least_hourly_cost reserve_share
+    storage_penalty
+[sequence] hourly_data price_floor settlement_interval_min
+[services.ECRS] direction duration_h offline response_min
+[services.NSPIN] direction duration_h offline response_min
+[services.REGDN] direction duration_h offline ramp_share response_min
+[services.REGUP] direction duration_h offline ramp_share response_min
+[services.RRS] direction duration_h offline
+[subtypes.FFR] duration_h
+[system_limits.ECRS_LOADS] mw plan_share service subtypes
+[system_limits.FFR] mw plan_share service subtypes
+[system_limits.FFR_UFR] mw plan_share service subtypes
+[system_limits.LEAST_PFR] mw plan_share service subtypes
+[system_limits.NSPIN_LOADS] mw plan_share service subtypes
+[zonal] csc_spread ramp_min rprs_tolerance settlement_interval_min zone_prices_in_3b
+[zonal.penalties] bid_limit capacity csc power_balance ramp
+"""
+
+PRESETS = """
+crr-long-term-1 crr-long-term-2 crr-long-term-3 crr-long-term-4 crr-long-term-5 crr-long-term-6 crr-monthly discussion
+    ercot ercot-pre-rtc proposal
 """
 
 FILES = """
@@ -348,6 +484,88 @@ zonal/overloads.csv: constraint contingency element direction flow_mw limit_mw v
 zonal/shift_factors.csv: constraint settlement_point shift_factor
 """
 
+# What islands, the terms of reserves, RUC and the price adder add to those.
+RELIABILITY_FILES = """
+dam/as_block_awards.csv: hour resource service status link block subtype offered_mw offer_price mw
+dam/as_only_awards.csv: hour bid service mw price
+dam/as_system_limits.csv: hour limit service subtypes limit_mw awarded_mw
+dam/islands.csv: hour island buses island_lambda load_mw under_generation_mw over_generation_mw
+dam-simulate/as_block_awards.csv: interval time repeated_hour resource service status link block subtype offered_mw
+    offer_price mw
+dam-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc price_adder
+dam-simulate/as_system_limits.csv: interval time repeated_hour limit service subtypes limit_mw awarded_mw
+dam-simulate/day_ahead_as_block_awards.csv: hour time repeated_hour resource service status link block subtype
+    offered_mw offer_price mw
+dam-simulate/day_ahead_as_only_awards.csv: hour time repeated_hour bid service mw price
+dam-simulate/day_ahead_as_system_limits.csv: hour time repeated_hour limit service subtypes limit_mw awarded_mw
+dam-simulate/day_ahead_islands.csv: hour time repeated_hour island buses island_lambda load_mw under_generation_mw
+    over_generation_mw
+dam-simulate/islands.csv: interval time repeated_hour island buses island_lambda load_mw under_generation_mw
+    over_generation_mw
+dam-simulate/prices.csv: interval time repeated_hour settlement_point type lmp energy congestion load_mw energised
+    capped_lmp price_adder
+dam-simulate/ruc_commitments.csv: hour time repeated_hour resource instead_of
+dam-simulate/ruc_costs.csv: hour time repeated_hour resource startup_cost min_energy_cost lsl_mw owners_lsl_mw
+    owners_hsl_mw
+dam-simulate/ruc_settlement.csv: date resource hours guarantee revenue make_whole clawback
+dam-simulate/ruc_system.csv: hour time repeated_hour load_mw day_ahead_hsl_mw hsl_mw under_generation_mw
+    over_generation_mw unserved_reserve_mw violation_mw
+dam-simulate/settlement.csv: name type day_ahead_energy day_ahead_ancillary_services day_ahead_ptp make_whole
+    real_time_energy real_time_ancillary_services real_time_ptp ruc_make_whole ruc_clawback total
+dam-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
+    capped_system_lambda price_adder objective status emergency measure failure
+ruc/day_ahead_dispatch.csv: hour resource mw committed
+ruc/ruc_commitments.csv: hour resource instead_of
+ruc/ruc_costs.csv: hour resource startup_cost min_energy_cost lsl_mw owners_lsl_mw owners_hsl_mw
+ruc/study_as_awards.csv: hour resource service mw
+ruc/study_as_block_awards.csv: hour resource service status link block subtype offered_mw offer_price mw
+ruc/study_as_prices.csv: hour service mcpc demand_mw awarded_mw capped_mcpc
+ruc/study_as_system_limits.csv: hour limit service subtypes limit_mw awarded_mw
+ruc/study_awards.csv: hour bid mw price type side refused
+ruc/study_dispatch.csv: hour resource mw lmp committed bus lsl_mw hsl_mw cost startup_cost soc_mwh
+ruc/study_islands.csv: hour island buses island_lambda load_mw under_generation_mw over_generation_mw
+ruc/study_prices.csv: hour settlement_point type lmp energy congestion load_mw energised
+ruc/study_shadow_prices.csv: hour constraint contingency element direction flow_mw limit_mw violation_mw shadow_price
+    cap true_flow_mw listed from_station to_station from_kv to_kv outage
+ruc/study_system.csv: hour system_lambda load_mw under_generation_mw over_generation_mw
+ruc/summary.json: bound case case_digest contingencies date gap hours market objective rules rules_edition source status
+    timings versions warnings
+ruc/system.csv: hour load_mw day_ahead_hsl_mw hsl_mw under_generation_mw over_generation_mw unserved_reserve_mw
+    violation_mw
+sced/as_block_awards.csv: resource service status link block subtype offered_mw offer_price mw
+sced/as_prices.csv: service mcpc demand_mw awarded_mw capped_mcpc price_adder
+sced/as_system_limits.csv: limit service subtypes limit_mw awarded_mw
+sced/islands.csv: island buses island_lambda load_mw under_generation_mw over_generation_mw
+sced/prices.csv: settlement_point type lmp energy congestion load_mw energised capped_lmp price_adder
+sced/pricing_as_awards.csv: resource service mw
+sced/pricing_as_block_awards.csv: resource service status link block subtype offered_mw offer_price mw
+sced/pricing_as_prices.csv: service mcpc demand_mw awarded_mw capped_mcpc
+sced/pricing_as_system_limits.csv: limit service subtypes limit_mw awarded_mw
+sced/pricing_dispatch.csv: resource mw lmp bus on_line ldl_mw hdl_mw offer_price marginal cost emergency_mw soc_mwh
+    capped_lmp
+sced/pricing_islands.csv: island buses island_lambda load_mw under_generation_mw over_generation_mw
+sced/pricing_prices.csv: settlement_point type lmp energy congestion load_mw energised capped_lmp
+sced/pricing_shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
+    true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
+sced/pricing_system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
+sced/summary.json: case case_digest contingencies cutoff_mismatch_mw date hour market objective pricing_objective rules
+    rules_edition solves source status timings versions warnings
+sced/system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda price_adder
+sced-simulate/as_block_awards.csv: interval time repeated_hour resource service status link block subtype offered_mw
+    offer_price mw
+sced-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc price_adder
+sced-simulate/as_system_limits.csv: interval time repeated_hour limit service subtypes limit_mw awarded_mw
+sced-simulate/islands.csv: interval time repeated_hour island buses island_lambda load_mw under_generation_mw
+    over_generation_mw
+sced-simulate/prices.csv: interval time repeated_hour settlement_point type lmp energy congestion load_mw energised
+    capped_lmp price_adder
+sced-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
+    capped_system_lambda price_adder objective status emergency measure failure
+"""
+
+STUDY_FILES = """
+"""
+
 
 def lines(listing):
     return [" ".join(line.split()) for line in listing.replace("\n  ", " ").strip().splitlines()]
@@ -379,6 +597,14 @@ def in_any_order(command):
     """A command's name and arguments, and its options as a set."""
     name, *options = command.split(" --")
     return name, set(options)
+
+
+def rule_sections():
+    sections = {}
+    for rule in sorted(default_rules()):
+        section, _, key = rule.rpartition(".")
+        sections.setdefault(section, []).append(key)
+    return [f"[{section}] {' '.join(keys)}" for section, keys in sorted(sections.items())]
 
 
 def written(folder):
@@ -413,17 +639,78 @@ def written_in_some_cases(folder):
     case = cases.load(CASE, settings={"drap": True, "proxy_curves": True, "proxy_as_offers": True})
     case = case.replace(resources=case.resources.assign(owner="ONE"), remedial_actions=scheme)
     cases.save(case, saved := folder / "case.zip")
-    for kind, words in {
+    runs = {
         "sced": ["sced", "run", saved, "--format", "ercot"],
         "dam": ["dam", "run", saved, "--format", "ercot"],
         "sced-simulate": ["sced", "simulate", saved, "--intervals", "1"],
         "dam-simulate": ["dam", "simulate", saved],
         "zonal": ["sced", "zonal", CASE],
-    }.items():
-        CliRunner().invoke(
-            PROGRAMS[words[0]], [*map(str, words[1:]), "--out", str(folder / kind)], catch_exceptions=False
-        )
-    return [line for line in listed(folder) if line not in lines(FILES)]
+    }
+    return [line for line in written_by(runs, folder) if line not in lines(FILES)]
+
+
+def written_for_reliability(folder):
+    case = cases.load(CASE, settings={"ruc.enabled": True, "price_adder.enabled": True})
+    more = {
+        "buses": {"bus": ["ISLE"], "load_mw": 5},
+        "resources": {"resource": ["DIESEL"], "bus": "ISLE", "hsl_mw": 10},
+        "offers": {"resource": ["DIESEL"], "mw": 0, "price": 90},
+        "as_offers": {"resource": ["WEST"], "service": "RRS", "mw": 5, "price": 1, "subtype": "FFR"},
+    }
+    case = case.replace(
+        **{name: pd.concat([case.tables[name], pd.DataFrame(rows)], ignore_index=True) for name, rows in more.items()},
+        as_only_offers={"bid": ["VIRTUAL"], "service": "RRS", "mw": 2, "price": 1},
+        as_system_limits={"limit": ["FAST"], "service": "RRS", "subtypes": "FFR", "mw": 3},
+        deployments={"type": ["ers"], "mw": 5},
+    )
+    cases.save(case, saved := folder / "case.zip")
+    runs = {
+        "sced": ["sced", "run", saved],
+        "dam": ["dam", "run", saved],
+        "ruc": ["dam", "ruc", saved],
+        "sced-simulate": ["sced", "simulate", saved, "--intervals", "3"],
+        "dam-simulate": ["dam", "simulate", saved],
+    }
+    return [line for line in written_by(runs, folder) if line not in lines(FILES) + lines(FURTHER_FILES)]
+
+
+def written_by_studies(folder):
+    """What-ifs, and ERCOT's reports of a line from A to B that binds at $30."""
+    real_time = write(
+        folder / "real-time",
+        gen=[unit("A_G1", 20, 80), unit("B_G1", 50, 70)],
+        binding=[constraint("AB", 80, 80, 30)],
+        lambdas=[{"SCEDTimeStamp": RUN, "SystemLambda": 50}],
+        lmps=f"SCEDTimestamp,SettlementPoint,LMP | {RUN},A_RN,20 | {RUN},B_RN,50",
+        units="RESOURCE_NODE,UNIT_SUBSTATION,UNIT_NAME | A_RN,A,G1 | B_RN,B,G1",
+    )
+    hour = {"DeliveryDate": "07/17/2030", "HourEnding": 1}
+    line = {"ConstraintName": "AB", "ContingencyName": "BASE CASE", "FromStation": "A", "ToStation": "B"}
+    day_ahead = write(
+        folder / "day-ahead",
+        binding=[hour | line | {"FromStationkV": 345, "ToStationkV": 345, "ConstraintLimit": 80, "ShadowPrice": 30}],
+        lambdas=[hour | {"SystemLambda": 50}],
+        prices=[hour | {"SettlementPoint": "A_RN", "SettlementPointPrice": 20}],
+    )
+    model = hour_files(1, {"AB": ("A", "B", 0.1, 80)}, {"A_G1": "A", "B_G1": "B"}, {"B_LD": ("B", 150)})
+    write_zip(day_ahead / "model.zip", model)
+    runs = {
+        "sced-what-if": ["sced", "what-if", CASE, "--trip", "L2"],
+        "dam-what-if": ["dam", "what-if", CASE, "--trip", "L2"],
+        "shift-factors": ["sced", "shift-factors", real_time],
+        "replay": ["sced", "replay", real_time, folder / "out" / "shift-factors"],
+        "reprice": ["dam", "reprice", day_ahead],
+    }
+    return written_by(runs, folder / "out")
+
+
+def written_by(runs, folder):
+    """The files that these commands write, each into a folder of its own."""
+    for kind, (program, *words) in runs.items():
+        words = [*map(str, words), "--out", str(folder / kind)]
+        done = CliRunner().invoke(PROGRAMS[program], words, catch_exceptions=False)
+        assert done.exit_code == 0, done.output
+    return list(listed(folder))
 
 
 def listed(folder):
@@ -457,6 +744,16 @@ def test_the_manual_shows_only_options_that_its_commands_have():
     assert {(name, option) for name, option in used if option not in options[name]} == set()
 
 
+def test_the_tables_of_a_save_case_and_their_columns():
+    found = [f"{name}: {' '.join(sorted(column.name for column in TABLES[name].columns))}" for name in sorted(TABLES)]
+    assert found == lines(SAVE_CASE)
+
+
+def test_the_rules_and_their_presets():
+    assert rule_sections() == lines(RULES)
+    assert sorted(preset_names()) == PRESETS.split()
+
+
 def test_the_result_files_and_their_columns(tmp_path):
     assert list(written(tmp_path)) == lines(FILES)
 
@@ -467,6 +764,14 @@ def test_the_files_of_the_cap_methods(tmp_path):
 
 def test_the_files_that_only_some_cases_and_options_give(tmp_path):
     assert written_in_some_cases(tmp_path) == lines(FURTHER_FILES)
+
+
+def test_the_files_of_islands_reserve_terms_ruc_and_the_price_adder(tmp_path):
+    assert written_for_reliability(tmp_path) == lines(RELIABILITY_FILES)
+
+
+def test_the_files_of_what_ifs_and_of_studies_of_ercots_reports(tmp_path):
+    assert written_by_studies(tmp_path) == lines(STUDY_FILES)
 
 
 def test_the_tables_of_a_comparison():
