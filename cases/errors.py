@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 _Checked = TypeVar("_Checked")
 _MOST_COMPARED = 500
+MAY_BE_MISREAD = "DO NOT RELY ON THIS CASE UNCHECKED."  # begins the warning of a format that we cannot read for sure
 
 
 @dataclass(frozen=True)

@@ -169,7 +169,8 @@ resources: agc bus charge_efficiency commercial_year discharge_efficiency emerge
     emergency_ramp_up_mw_per_min fast_start final_soc_mwh fuel hdl_override_mw hrl_mw hsl_mw initial_h interruptible_mw
     kind ldl_override_mw lsl_mw machine_id max_soc_mwh min_down_h min_energy_price min_soc_mwh min_up_h mitigate
     mitigated_offer_cap must_run no_load_cost output_mw output_schedule_mw owner ramp_down_mw_per_min ramp_up_mw_per_min
-    resource rmr ruc ruc_opt_out self_committed shutdown_limit_mw soc_mwh startup_cost startup_limit_mw status
+    resource rmr ruc ruc_in_offers ruc_opt_out
+    self_committed shutdown_limit_mw soc_mwh startup_cost startup_limit_mw status
     step1_penalty_from_mw telemetered_status train
 rprs_awards: hour local_congestion mw price resource zone
 rprs_prices: hour mcpc zone

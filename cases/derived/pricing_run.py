@@ -26,7 +26,7 @@ def deployed_units(case: Case, hour: int) -> dict[str, float]:
     `case` has been through `with_ruc_offers`, here and in `pricing_case`.
     """
     resources, on_line = case.resources, real_time_statuses(case, hour).status == "on"
-    flagged = resources.rmr | (resources.ruc & ~resources.ruc_opt_out)
+    flagged = resources.rmr | ((resources.ruc | resources.ruc_in_offers) & ~resources.ruc_opt_out)
     units = dict.fromkeys(resources.resource[flagged], 0.0) | owners_hsl_mw(case, hour)
     return {name: units[name] for name in resources.resource[on_line] if name in units}
 
@@ -89,7 +89,7 @@ def _without_ercots_minimums(case: Case, hour: int, units: Mapping[str, float]) 
     resources, hourly, rules = case.resources, case.availability, case.rules
     curves = {}
     for unit in resources[resources.resource.isin(units)].itertuples():
-        unoffered = [(0.0, rules["proxy.ruc_floor" if unit.ruc else "rtswcap"])]
+        unoffered = [(0.0, rules["proxy.ruc_floor" if unit.ruc or unit.ruc_in_offers else "rtswcap"])]
         points = curve_of(case, hour, str(unit.resource)) or unoffered
         curves[str(unit.resource)] = [(min(points[0][0], 0.0), points[0][1]), *points]
     owners_mw, hourly_mw = (rows.resource.map(units).astype(float) for rows in (resources, hourly))

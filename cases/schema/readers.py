@@ -56,7 +56,7 @@ _GROUPS: list[tuple[Readers, str]] = [
     (_DAY_AHEAD | _by("crr"), "similar_points"),
     (_ACTUALS, "interval_loads interval_availability interval_branches interval_constraints"),
     (_TWO_STEPS | _by("ruc"), "ruc_commitments"),
-    (_by("sced simulate", "price_adder.enabled"), "deployments resources.rmr"),
+    (_by("sced simulate", "price_adder.enabled"), "deployments resources.rmr resources.ruc_in_offers"),
     (_by("crr"), "crr_bids crr_holdings"),
     (_by("zonal"), "zonal_portfolios zonal_schedules zonal_bids zonal_loads csc_zones"),
     (_by("zonal"), "rprs_awards rprs_prices rprs_shadow_prices"),

@@ -5,6 +5,8 @@ from cases.schema.columns import HOUR, RESOURCE, Table, boolean, integer, number
 RESOURCE_COLUMNS = (
     boolean("fast_start", "RUC: it starts cold within an hour, so RUC weighs generic costs and not its offer", False),
     boolean("ruc_opt_out", "RUC: once committed it runs on its own offers, with no make-whole or clawback", False),
+    boolean("ruc_in_offers", "SCED: committed by RUC, with the floor and any mitigation already in its offers, as in "
+            "ERCOT's SCED curves. It brings the price adder, and its offers stay as they are", False),
     boolean("rmr", "SCED: a Reliability Must-Run unit, which brings the price adder while it is on line", False),
     number("step1_penalty_from_mw", "MW", "SCED: the first of two steps prices its output above this at the power "
            "balance penalty. The price adder's pricing run sets it", if_blank="none"),

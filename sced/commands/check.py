@@ -13,6 +13,7 @@ def check(name: options.CaseName, *, given: options.IntervalOptions) -> None:
     from cases.advice.islands import island_warnings
     from cases.advice.offers import offer_warnings
     from cases.advice.slips import likely_slips
+    from cases.errors import MAY_BE_MISREAD
     from cases.hourly import load_mw
     from cases.topologies import networks_by_hour
 
@@ -26,7 +27,9 @@ def check(name: options.CaseName, *, given: options.IntervalOptions) -> None:
     cut_off = island_warnings(case, hours, networks, load_mw(case, hours))
     terminal.warn(cut_off)
     warnings += cut_off
-    terminal.say(f"{case.name} is valid" + (f"; warnings: {len(warnings)}" if warnings else ""))
+    is_doubtful = any(MAY_BE_MISREAD in warning for warning in warnings)
+    verdict = "can be cleared, but MAY BE MISREAD, and we cannot check that" if is_doubtful else "is valid"
+    terminal.say(f"{case.name} {verdict}" + (f"; warnings: {len(warnings)}" if warnings else ""))
     terminal.show_table("Tables", ("Table", "Rows"), ((table, len(rows)) for table, rows in case.tables.items()))
 
 

@@ -22,6 +22,7 @@ COLUMNS = {
     "system": (
         "status", "system_lambda", "capped_system_lambda", "ercot_system_lambda", "load_mw", "under_generation_mw",
         "over_generation_mw", "violated_mw", "objective", "ercot_shadow_price", "left_out_shadow_price", "error",
+        "price_adder",
     ),
     "dispatch": ("resource", "mw", "ercot_mw", "lmp"),
     "prices": ("settlement_point", "type", "lmp", "energy", "congestion", "capped_lmp", "ercot_lmp"),
@@ -29,7 +30,7 @@ COLUMNS = {
         "constraint", "contingency", "element", "direction", "flow_mw", "limit_mw", "violation_mw", "shadow_price",
         "ercot_shadow_price", "cap",
     ),
-    "as_prices": ("service", "mcpc", "capped_mcpc", "ercot_mcpc"),
+    "as_prices": ("service", "mcpc", "capped_mcpc", "ercot_mcpc", "price_adder"),
     "as_awards": ("resource", "service", "mw"),
     "run_scores": ("quantity", "compared", "close", "mean_error", "mean_abs_error", "largest_error", "worst"),
 }  # fmt: skip

@@ -2,7 +2,7 @@
 
 import pytest
 from case_files import FILES, assert_same, folder_with
-from support import command
+from support import SHARED, command, needs_shared
 
 import cases
 from cases.loading import bundled_cases
@@ -37,6 +37,12 @@ def test_convert_never_goes_over_its_source(sced, tmp_path):
 def test_check_passes_a_sound_case_without_a_warning(sced, tmp_path):
     status, out, err = sced("check", folder_with(tmp_path))
     assert (status, out.splitlines()[0], err) == (0, "día is valid", "")
+
+
+@needs_shared
+def test_check_does_not_call_a_powerworld_binary_valid(sced):
+    status, out, err = sced("check", SHARED / "data/outside-files/pwb-loads/RTS-GMLC.PWB")
+    assert status == 0 and "MAY BE MISREAD" in out and "is valid" not in out and "*.aux" in err
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,15 @@ def test_every_run_is_cleared_and_scored_and_the_worst_is_named(tmp_path):
     assert sced.compare(tmp_path / "out", reports).differences.query("quantity == 'system_lambda'").b.max() == 70
 
 
+@pytest.mark.parametrize("deployed", [{"Telemetered_Resource_Status": "ONRUC"}, {"Resource_Type": "RMR"}])
+def test_a_ruc_or_rmr_unit_in_the_reports_brings_the_price_adder_and_keeps_its_published_curve(tmp_path, deployed):
+    """Without its LSL of 30 MW the next 10 MW cost its own mitigated $90, where the real run's cost $20."""
+    gen = [unit("CHEAP", 20, 80), unit("HELD", 90, 30, LSL=30, LDL=30, **deployed)]
+    result = sced.replay(write(tmp_path, gen=gen), settings={"price_adder.enabled": True})
+    assert [result.system.system_lambda[0], result.system.price_adder[0]] == pytest.approx([20, 90 - 20])
+    assert any("what else was deployed" in warning for warning in result.summary["warnings"])
+
+
 def test_a_stopped_replay_resumes_and_changed_reports_are_refused(tmp_path):
     reports, out, told = write(tmp_path / "in", gen=sloped_day()), tmp_path / "out", []
 

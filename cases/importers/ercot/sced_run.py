@@ -53,9 +53,9 @@ def sced_tables(found: Found, run: pd.Timestamp, rules: Rules, geography: Geogra
     rows = _rows(found, run, _CURVES[rules["reports.curves"]])
     curve = _curve(found, rows, rules["reports.curves"])
     offers = curve_points(found, rows, curve)
-    resources = _resources(found, rows, offers)
+    resources = _resources(found, rows, offers).assign(**_deployed(found, rows, curve, rules))
     if curve != _CURVES["sced2"]:
-        resources = resources.assign(owner=rows.DME, ruc=(rows[_STATUS] == "ONRUC") & (curve == _CURVES["submitted"]))
+        resources = resources.assign(owner=rows.DME)
     is_rtc = _is_rtc(run, rules)
     if is_rtc:
         warn_of_no_batteries(found, resources)
@@ -137,6 +137,17 @@ def _statuses(rows: pd.DataFrame) -> dict[str, Any]:
         "status": np.select([on, code.str.startswith("OFF")], ["on", "off"], "out"),
         "telemetered_status": code.str.lower().where(refines, ""),
     }
+
+
+def _deployed(found: Found, rows: pd.DataFrame, curve: str, rules: Rules) -> dict[str, pd.Series]:
+    """The RUC and RMR units, which bring the price adder. Only a submitted curve still lacks the RUC floor."""
+    if rules["price_adder.enabled"]:
+        found.warnings.append(
+            "the price adder counts only the status ONRUC and the Resource Type RMR, as the reports do not say what "
+            "else was deployed; ERCOT's may be higher"
+        )
+    ruc_column = "ruc" if curve == _CURVES["submitted"] else "ruc_in_offers"
+    return {ruc_column: rows[_STATUS] == "ONRUC", "rmr": rows["Resource Type"].str.upper() == "RMR"}
 
 
 def _is_held(rows: pd.DataFrame) -> pd.Series:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cases.case import Case
+from cases.errors import MAY_BE_MISREAD
 from cases.importers.grid import BASE_MVA, BRANCH_COLUMNS, grid_case
 from cases.importers.identifiers import distinct, element_name
 from cases.importers.source import Source
@@ -28,7 +29,7 @@ def read(source: Source) -> Case | None:
     network = _decoded(source)
     load_mw = _load_mw(source, network)
     source.warn(
-        "DO NOT RELY ON THIS CASE UNCHECKED. PowerWorld does not publish the .pwb format, so any number may be "
+        f"{MAY_BE_MISREAD} PowerWorld does not publish the .pwb format, so any number may be "
         f"misread, and costs, DC lines and contingencies are lost. We read {len(network['buses']):,} buses, "
         f"{len(network['branches']):,} branches, {len(network['generators']):,} generators and "
         f"{load_mw.total():,.0f} MW of load. To be sure, {_EXPORT}"
