@@ -26,6 +26,7 @@ from benchmarks import (
     tracker,
     two_settlement,
 )
+from benchmarks import history
 from benchmarks.bench import Bench
 from benchmarks.data import Missing
 from benchmarks.process import Failed
@@ -62,6 +63,9 @@ PIECES = {
     "many-runs": Piece(further_runs.many_runs, "4 min", ("10000",)),
     "sweep": Piece(sweep.sweep, "1 min"),
     "tracker": Piece(tracker.tracker, "1 min"),
+    "replay": Piece(history.replay, "6 min", history.DAYS),
+    "shift-factors": Piece(history.shift_factors, "2 min"),
+    "ercot-model": Piece(history.network_model, "2 min"),
     "report": Piece(pages.report, "10 s"),
     "live-page": Piece(pages.live_page, "15 s"),
 }

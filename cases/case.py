@@ -22,7 +22,7 @@ from cases.files.rows import Rows
 from cases.files.values import to_name
 from cases.rules import Rules, check_settings, default_rules, load_rules, rule_conflicts, sift_settings
 from cases.schema import TABLES
-from cases.schema.frames import conform, empty, own_copy
+from cases.schema.frames import conform, empty, filled, own_copy
 from cases.schema.network import DC_ENDS, DC_FUEL
 
 
@@ -194,7 +194,7 @@ class Arrays:
 
 @cache
 def _no_rows(table: str) -> Columns:
-    return Columns.of(empty(table))
+    return Columns({column.name: filled(column, 0) for column in TABLES[table].columns})
 
 
 def _frames(case: Case) -> dict[str, pd.DataFrame]:

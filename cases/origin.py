@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from pandas import isna
 from pandas.util import hash_pandas_object
 
-from cases.case import Case, with_written_edits
+from cases.case import Arrays, Case, with_written_edits
 from cases.errors import Fault, InputError
 from cases.loading import load
 from cases.schema import TABLES
@@ -40,8 +41,8 @@ def tables_digest(case: Case) -> str:
     digest = hashlib.sha256(repr((case.hours, case.date)).encode())
     for name, rows in case.tables.items():
         for column in sorted(TABLES[name].columns, key=lambda column: column.name):
-            cells = rows[column.name]
-            if not (cells.isna() | (cells == column.fill)).all():
+            cells = getattr(Arrays(case), name)[column.name]
+            if not (isna(cells) | (cells == column.fill)).all():
                 digest.update(f"{name}.{column.name}".encode())
-                digest.update(hash_pandas_object(cells, index=False).to_numpy().tobytes())
+                digest.update(hash_pandas_object(rows[column.name], index=False).to_numpy().tobytes())
     return digest.hexdigest()

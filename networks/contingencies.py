@@ -118,11 +118,10 @@ class Contingencies:
     def responses(self, outages: Ints) -> Floats:
         """The state that a unit of each of the outages' terms adds, as columns."""
         injections = self._injections[self.terms(outages)]
-        patterns = self.pickup.patterns
-        right_sides = injections[:, : self.flow.size].toarray().T
-        if (shares := injections[:, self.flow.size :]).nnz:
-            right_sides += (shares @ patterns.T).T
-        responses = self.flow.solve(right_sides)
+        responses = self.flow.solve_many(injections[:, : self.flow.size])
+        shares = injections[:, self.flow.size :]
+        if shares.nnz:
+            responses += self.pickup.pattern_states @ shares.toarray().T
         self._learn_gains(outages, responses)
         return responses
 

@@ -48,6 +48,7 @@ class Pickup:
         flow, anchors, loss, of_loss = self._flow, self._anchors, self._loss, self._of_loss
         self._weights = np.hstack([its[:, None] * flow.grid.in_island for its in weights])
         self.patterns: Floats = np.hstack([flow.at_bus @ self._weights, self._every_bus])
+        self.pattern_states = flow.solve(self.patterns)
         self.piece_weights: Floats = np.hstack([self.nodes @ self._weights, self._bus_counts])  # pieces × patterns
 
         total = self.patterns.sum(axis=0)

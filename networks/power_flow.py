@@ -1,15 +1,19 @@
 """The DC power flow equations of the base case, factorised once."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 from scipy.sparse.linalg import SuperLU, splu
 
 from networks.arrays import Bools, Floats, Ints, one_hot
 from networks.grid import Grid
+from networks.substitution import Substitution
 
 BASE_MVA = 100.0
 GROUND = 10.0  # the susceptance that holds one angle of each island at zero; any positive value does
 SINGULAR = 1e-10
+_LARGE = 1000  # places in the state, from which `Substitution` is the quicker
 
 
 class SingularNetworkError(ArithmeticError):
@@ -57,6 +61,10 @@ class PowerFlow:
     def solve(self, right_sides: Floats) -> Floats:
         return self._factors.solve(right_sides)
 
+    def solve_many(self, right_sides: csr_array) -> Floats:
+        """`solve` for each row of a sparse matrix, as a column."""
+        return self._substitution.solve(right_sides) if self.size >= _LARGE else self.solve(right_sides.toarray().T)
+
     def state(self, injections_mw: Floats) -> Floats:
         """The state for balanced injections of nodes × periods."""
         return self.solve(self.at_bus @ injections_mw + self.shift_injection[:, None])
@@ -64,6 +72,10 @@ class PowerFlow:
     def flows_mw(self, state: Floats) -> Floats:
         """Branches × periods. An open branch gets the flow that its ends' angles would give it."""
         return self.flow_matrix @ state + self.flow_offset[:, None]
+
+    @cached_property
+    def _substitution(self) -> Substitution:
+        return Substitution(self._factors)
 
     def _potential(self, buses: Ints) -> csr_array:
         place = self.grid.bus_count + np.searchsorted(self.tied_buses, buses)

@@ -144,6 +144,7 @@ class Screen:
         if outgrown.any():
             stale = np.unique(np.repeat(np.arange(len(contingencies)), contingencies.term_count)[outgrown])
             keep = np.flatnonzero(~np.isin(self._outage, stale))
+            stale = stale[np.argsort(np.isin(stale, contingencies.pickup.outage), kind="stable")]  # alike in a block
             parts = [self._pairs(stale[block], readings) for block in blocks(len(stale), len(self._limits))]
             branches, outages, effects = zip(
                 (self._branch[keep], self._outage[keep], self._effects[keep]), *parts, strict=True
@@ -160,11 +161,12 @@ class Screen:
         terms, counts = contingencies.terms(outages), contingencies.term_count[outages]
         self._bound[terms] = 1.5 * abs(contingencies.amounts(readings, terms)).max(axis=1) + 100
         first = np.cumsum(counts) - counts
-        reach = abs(loading)
-        reach *= self._bound[terms]
         if len(terms) > len(outages):
-            reach = np.add.reduceat(reach, first, axis=1)
-        row, which = np.divmod(np.flatnonzero(reach >= _MARGIN), len(outages))
+            is_kept = np.add.reduceat(abs(loading) * self._bound[terms], first, axis=1) >= _MARGIN
+        else:  # the same, with less to write
+            least = _MARGIN / self._bound[terms]
+            is_kept = (loading >= least) | (loading <= -least)
+        row, which = np.divmod(np.flatnonzero(is_kept), len(outages))
         branch, columns = self._monitored[row], ranges(first[which], counts[which])
         effects = loading[np.repeat(row, counts[which]), columns] * np.repeat(self._limits[branch], counts[which])
         starts = np.r_[0, np.cumsum(counts[which])]

@@ -40,10 +40,14 @@ def filled(column: Column, rows: int) -> NDArray:
     return np.full(rows, column.fill, dtype=object if column.type == "text" else DTYPES[column.type])
 
 
-def _conformed(column: Column, frame: pd.DataFrame) -> pd.api.extensions.ExtensionArray:
+def _conformed(column: Column, frame: pd.DataFrame) -> pd.api.extensions.ExtensionArray | NDArray:
     if column.name not in frame:
-        return pd.Series(filled(column, len(frame)), dtype=DTYPES[column.type]).array
+        blanks = filled(column, len(frame))
+        return pd.Series(blanks, dtype="str").array if column.type == "text" else blanks
     cells = frame[column.name]
+    if cells.dtype == np.float64 and column.type == "number":  # the commonest, and five times quicker in NumPy
+        numbers = cells.to_numpy()
+        return np.where(np.isnan(numbers), column.fill, numbers)
     blank = cells.isna() | (cells == "")
     if blank.any():
         cells = cells.astype(object).mask(blank, column.fill)

@@ -40,7 +40,7 @@ def program(summary: str, epilog: str) -> typer.Typer:
 def with_commands(app: typer.Typer, *commands: Callable[..., None]) -> typer.Typer:
     """Each function becomes a subcommand of its name, listed by --help in this order."""
     for command in commands:
-        app.command(short_help=command.__doc__)(_with_groups_spread(command))
+        app.command(command.__name__.replace("_", "-"), short_help=command.__doc__)(_with_groups_spread(command))
     return app
 
 
@@ -73,6 +73,9 @@ def execute(app: typer.Typer) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    asked = [command for command in app.registered_commands if command.name in sys.argv[1:2]]
+    if asked:  # Typer would first build the options of all the others
+        app.registered_commands, app.registered_groups = asked, []
     try:
         _run(app)
     except SystemExit as end:

@@ -53,6 +53,20 @@ def dense_flows(grid, outage, weights, injections):
     return susceptance * (incidence[:, free] @ angles - 100 * grid.shift_rad)
 
 
+@pytest.mark.parametrize("shape", ["mesh", "chain", "star"])
+def test_many_right_sides_at_once_solve_a_large_grid_as_one_at_a_time_does(shape):
+    """Ties and negative reactances make the factorisation pivot off its diagonal."""
+    rng, buses = np.random.default_rng(0), np.arange(1, 1100)
+    start, end = buses, (buses - 1) * (shape != "star")
+    if shape == "mesh":
+        start, end = np.r_[start, buses[40::2]], np.r_[end, buses[40::2] - 30]
+    reactance = rng.uniform(0.05, 0.3, len(start)) * rng.choice([1, 0, -0.1], len(start), p=[0.9, 0.05, 0.05])
+    closed, nodes = np.ones(len(start), dtype=bool), np.arange(1100)
+    flow = PowerFlow(Grid(start, end, reactance, 0 * reactance, closed, np.ones(1100), nodes))
+    right_sides = flow.angle_across[::20] + flow.potential_across[::20]
+    assert abs(flow.solve_many(right_sides) - flow.solve(right_sides.toarray().T)).max() < 1e-8
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_flows_and_screening_equal_a_fresh_power_flow_of_each_outage(seed):
     rng = np.random.default_rng(seed)
