@@ -19,6 +19,7 @@ from benchmarks import (
     day_ahead,
     further_runs,
     growth,
+    history,
     pages,
     real_time,
     sequences,
@@ -26,7 +27,6 @@ from benchmarks import (
     tracker,
     two_settlement,
 )
-from benchmarks import history
 from benchmarks.bench import Bench
 from benchmarks.data import Missing
 from benchmarks.process import Failed

@@ -133,7 +133,7 @@ class Contingencies:
 
     def flows_per_term(self, branches: Ints) -> Floats:
         """Terms × branches: the flow that a unit of each term adds."""
-        return self._injections @ self._with_patterns(self.flow.solve(self.flow.flow_matrix[branches].toarray().T))
+        return self._injections @ self._with_patterns(self.flow.solve_many(self.flow.flow_matrix[branches]))
 
     def shift_factors(self, monitored: csr_array, outages: Ints) -> tuple[Floats, Floats]:
         """Rows × nodes and a constant for each row, such that flow = factors @ balanced injections + constant.
@@ -175,7 +175,7 @@ class Contingencies:
         row = np.repeat(np.arange(len(outages)), np.diff(monitored.indptr))
         weights = monitored.data * self.carries_flow(monitored.indices, outages[row])
         monitored = csr_array((weights, monitored.indices, monitored.indptr), shape=monitored.shape)
-        intact = flow.solve((monitored @ flow.flow_matrix).toarray().T)  # the matrix is symmetric
+        intact = flow.solve_many(monitored @ flow.flow_matrix)  # the matrix is symmetric
 
         terms, counts = self.terms(outages), self.term_count[outages]
         effects = paired(
@@ -185,7 +185,7 @@ class Contingencies:
             (effects, terms, np.r_[0, np.cumsum(counts)]), shape=(len(outages), self._gains.shape[0])
         )
         per_reading = per_amount @ self._gains
-        by_bus = intact + flow.solve((per_reading @ self._state_read).toarray().T)
+        by_bus = intact + flow.solve_many(per_reading @ self._state_read)
         factors = (flow.at_bus.T @ by_bus).T + (per_reading @ self._nodes_read).toarray()
         return factors, flow.shift_injection @ by_bus + monitored @ flow.flow_offset - per_reading @ self._read_offset
 

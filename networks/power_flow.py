@@ -13,7 +13,7 @@ from networks.substitution import Substitution
 BASE_MVA = 100.0
 GROUND = 10.0  # the susceptance that holds one angle of each island at zero; any positive value does
 SINGULAR = 1e-10
-_LARGE = 1000  # places in the state, from which `Substitution` is the quicker
+_LARGE, _MANY = 1000, 16  # places in the state, and right sides, from which `Substitution` is the quicker
 
 
 class SingularNetworkError(ArithmeticError):
@@ -63,7 +63,9 @@ class PowerFlow:
 
     def solve_many(self, right_sides: csr_array) -> Floats:
         """`solve` for each row of a sparse matrix, as a column."""
-        return self._substitution.solve(right_sides) if self.size >= _LARGE else self.solve(right_sides.toarray().T)
+        if self.size >= _LARGE and right_sides.shape[0] >= _MANY:
+            return self._substitution.solve(right_sides)
+        return self.solve(right_sides.toarray().T)
 
     def state(self, injections_mw: Floats) -> Floats:
         """The state for balanced injections of nodes × periods."""

@@ -10,6 +10,7 @@ Only that run's rows are parsed, so a whole day's file needs little memory. The 
 - **A resource is on line** if its status is `ON...`, `STARTUP` or `SHUTDOWN`, or if its Base Point is not 0. `OFFQS` is
   a quick start. Only `OFFQS` and `ON...` are dispatched, and of those not `ONTEST`, `ONHOLD` or `ONSC`. The others stay
   at their Base Points.
+- **The price adder**, if it is on, counts the status `ONRUC` and the Resource Type `RMR`, and no other deployment.
 - **HDL and LDL** are the published ones, as overrides; an HDL within 0.1 MW above HSL is taken for rounding. With
   `reports.dispatch_limits=calculated` they come from output and ramp rates, with a warning where those are missing.
 - **HSL and LSL** are as published; in an extract without them, they are the ends of the curve.

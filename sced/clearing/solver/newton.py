@@ -12,6 +12,7 @@ from sced.clearing.solver.linear import Solver
 _DAMPING = 1e-10  # keeps the step defined where the solution is degenerate
 _SETTLED = 1e-7  # $/MWh: a step that changes no price by more than this is the last
 _MOST_DENSE_ROWS, _MOST_DENSE_ENTRIES = 300, 2_000_000  # within these, dense algebra is quicker
+_LEAST_DENSE_SHARE = 0.2  # and above this share of entries that are not zero, as in the rows of a network
 _STEP_SHARES = 0.5 ** np.arange(16)[:, None]
 # A segment at a limit does not answer to its price, so a row with only such segments would get an endless step. It is
 # given a share of its usual answer instead, which shrinks from step to step.
@@ -32,11 +33,12 @@ def newton_moves(binding: Binding, gradients: Floats, price_gaps: Floats, down_m
     Newton's method changes the duals of the binding rows until the wanted moves, within their limits, keep those rows.
     """
     wanted_mw = price_gaps / gradients
+    of_all = _answer(binding.of_segments, 1 / gradients)
     for give in _GIVE_AT_A_LIMIT:
         moves_mw = wanted_mw.clip(down_mw, up_mw)
-        mw_per_dollar = np.where(moves_mw == wanted_mw, 1.0, give) / gradients
+        of_the_free = _answer(binding.of_segments, (moves_mw == wanted_mw) / gradients)
         try:
-            price_changes = _price_changes(binding, mw_per_dollar, moves_mw)
+            price_changes = _price_changes(binding, (1 - give) * of_the_free + give * of_all, moves_mw)
         except (RuntimeError, np.linalg.LinAlgError):  # singular by rounding; the moves are only an aim
             break
         tried_mw = wanted_mw + _STEP_SHARES * (price_changes / gradients)  # a whole step may overshoot
@@ -49,8 +51,16 @@ def newton_moves(binding: Binding, gradients: Floats, price_gaps: Floats, down_m
     return wanted_mw.clip(down_mw, up_mw)
 
 
-def _price_changes(binding: Binding, mw_per_dollar: Floats, moves_mw: Floats) -> Floats:
-    """One step. With S for the segments' entries, F for the other columns' and D for `mw_per_dollar`:
+def _answer(segments: csr_array | Floats, mw_per_dollar: Floats) -> csr_array | Floats:
+    """S D Sᵀ, with S for the segments' entries and D for `mw_per_dollar`: how the rows answer to their duals."""
+    if not isinstance(segments, np.ndarray):
+        return segments @ diags_array(mw_per_dollar) @ segments.T
+    scaled = segments[:, mw_per_dollar > 0] * np.sqrt(mw_per_dollar[mw_per_dollar > 0])
+    return scaled @ scaled.T
+
+
+def _price_changes(binding: Binding, answer: csr_array | Floats, moves_mw: Floats) -> Floats:
+    """One step. With S D Sᵀ for the `answer`, and F for the other columns' entries:
 
     [ S D Sᵀ  F ] [ change of the duals     ]   [ −S moves ]
     [ Fᵀ      0 ] [ moves of other columns  ] = [ 0        ]          price changes = Sᵀ change of the duals
@@ -61,10 +71,10 @@ def _price_changes(binding: Binding, mw_per_dollar: Floats, moves_mw: Floats) ->
     imbalance = np.r_[-(segments @ moves_mw), np.zeros(columns)]
     if isinstance(segments, np.ndarray):
         system = np.diag(damping)
-        system[:rows, :rows] += (segments * mw_per_dollar) @ segments.T
+        system[:rows, :rows] += answer
         system[:rows, rows:], system[rows:, :rows] = others, others.T
         return np.linalg.solve(system, imbalance)[:rows] @ segments
-    system = block_array([[segments @ diags_array(mw_per_dollar) @ segments.T, others], [others.T, None]])
+    system = block_array([[answer, others], [others.T, None]])
     factors = splu(csc_array(system + diags_array(damping)), permc_spec="MMD_AT_PLUS_A")
     return factors.solve(imbalance)[:rows] @ segments
 
@@ -100,8 +110,13 @@ def binding_rows(solver: Solver, segments: Ints, curves: Ints, blocks: Ints, lim
     )
     entries = matrix[np.flatnonzero(binds)] @ per_move
 
+    # A row with a free column of its own, such as a violated limit with its slack, holds nothing back.
+    is_own = np.bincount(entries.indices, minlength=len(moving)) == 1
+    is_own[: len(segments)] = False
+    entries = entries[np.flatnonzero(abs(entries) @ is_own.astype(float) == 0)]
     rows = np.flatnonzero(np.diff(entries.indptr))
     others = np.unique(entries.indices[entries.indices >= len(segments)])
     is_small = len(rows) + len(others) <= _MOST_DENSE_ROWS and np.prod(entries.shape) <= _MOST_DENSE_ENTRIES
-    entries = entries.toarray()[rows] if is_small else entries[rows]
+    is_full = entries.nnz >= _LEAST_DENSE_SHARE * np.prod(entries.shape)
+    entries = entries.toarray()[rows] if is_small or is_full else entries[rows]
     return Binding(entries[:, : len(segments)], entries[:, others])
