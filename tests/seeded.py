@@ -7,6 +7,10 @@ from hypothesis import HealthCheck, settings
 EFFORT = int(os.environ.get("FUZZ_EFFORT", "1"))
 
 
+def seeds(count, first=0):
+    return range(first, first + count * EFFORT)
+
+
 def seeded(examples):
     return settings(
         max_examples=examples * EFFORT,

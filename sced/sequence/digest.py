@@ -23,9 +23,10 @@ def price_digest(file: Path, price: str) -> pd.DataFrame:
 def constraint_digest(folder: Path) -> pd.DataFrame:
     """In how many intervals each constraint was priced and violated, and its highest price; the worst first."""
     how = {"priced": "sum", "violated": "sum", "shadow_price": "max"} | dict.fromkeys(STATION_COLUMNS, "first")
-    parts = [
-        rows.assign(priced=rows.shadow_price > 0, violated=rows.violation_mw > 0).groupby(CONSTRAINT).agg(how)
-        for rows in read_chunks(folder / "shadow_prices.csv")
-    ]
+    parts = []
+    for rows in read_chunks(folder / "shadow_prices.csv"):
+        blanks = {column: "" for column in STATION_COLUMNS if column not in rows}  # as in a replay
+        flagged = rows.assign(priced=rows.shadow_price > 0, violated=rows.violation_mw > 0, **blanks)
+        parts.append(flagged.groupby(CONSTRAINT).agg(how))
     found = pd.concat(parts).groupby(CONSTRAINT).agg(how).reset_index()
     return found[found.priced + found.violated > 0].sort_values(["violated", "priced"], ascending=False, kind="stable")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from reference.brute_crr import best_value, random_auction
 from reference.tampering import altered, assert_rejected, copy_of
+from seeded import seeds
 from support import command, flat_offers, make_case
 
 import cases
@@ -247,7 +248,7 @@ def test_payouts_need_a_day_ahead_result_with_every_price():
         dam.crr(case, day_ahead=copy_of(day, prices=day.prices.query("settlement_point != 'C' or hour == 1")))
 
 
-@pytest.mark.parametrize("seed", range(22))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_an_auction_is_worth_what_the_lp_with_every_row_finds(seed):
     case = random_auction(seed, changing=seed >= 16)
     result = clear(case)

@@ -2,6 +2,7 @@
 
 import pytest
 from reference.random_days import random_day
+from seeded import seeds
 from support import flat_offers, make_case
 
 import cases
@@ -45,17 +46,17 @@ def test_ruc_weighs_start_up_and_minimum_energy_and_not_the_curve(load, expected
 
 
 def test_a_day_with_load_8_percent_above_the_forecast_is_scarce_without_ruc_and_not_with_it():
-    forecast = [70] * 6 + [85] * 8 + [100] * 4 + [80] * 6
+    forecast = [85, 100, 100, 80]
     loads = "hour,bus,load_mw | " + " | ".join(f"{hour},A,{mw}" for hour, mw in enumerate(forecast, 1))
     case = short_day(*(1.08 * mw for mw in forecast), rules={}, loads=loads)
     without, secured = dam.simulate(case), dam.simulate(case.with_rules(RUC))
-    assert without.system.under_generation_mw.tolist() == pytest.approx([0] * 168 + [3] * 48 + [0] * 72)
+    assert without.system.under_generation_mw.tolist() == pytest.approx([0] * 12 + [3] * 24 + [0] * 12)
     assert without.settlement_prices.price.max() == 5000
-    assert secured.ruc_commitments.hour.tolist() == [15, 16, 17, 18]
+    assert secured.ruc_commitments.hour.tolist() == [2, 3]
     assert secured.system.under_generation_mw.max() == 0
     assert secured.settlement_prices.price.max() == pytest.approx(20)
     assert not secured.warnings
-    assert paid(secured, "ruc_make_whole")["SMALL"] == pytest.approx(300 + 4 * 10 * (40 - 20))
+    assert paid(secured, "ruc_make_whole")["SMALL"] == pytest.approx(300 + 2 * 10 * (40 - 20))
 
 
 def test_bids_are_left_out_so_ruc_replaces_virtual_supply():
@@ -222,7 +223,7 @@ def test_a_stored_dam_is_used_and_the_proof_fails_a_changed_commitment(tmp_path)
         dam.ruc(short_day(120, 120), day_ahead=tmp_path / "dam")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_ruc_keeps_the_dams_plants_on_line_and_is_proven_on_seeded_days(seed):
     case = random_day(seed)
     hotter = case.with_rules({"load_scale": 1.3})

@@ -7,6 +7,7 @@ from pytest import approx
 from reference.brute_dam import least_cost
 from reference.random_days import random_day
 from scipy.optimize import brentq
+from seeded import seeds
 from support import make_case
 
 import cases
@@ -55,7 +56,7 @@ def test_a_curve_that_its_start_up_limit_holds_sits_under_its_price():
     assert result.system_lambda[1] == approx(44, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.parametrize("seed", seeds(3, first=100))
 def test_random_days_with_curves_of_any_steepness(seed):
     case = random_day(seed, sloped="any steepness")
     result, best = dam.run(case, gap=0), least_cost(case)

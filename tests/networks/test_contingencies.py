@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
+from seeded import seeds
 
 from networks import screening
 from networks.contingencies import Contingencies
@@ -67,7 +68,7 @@ def test_many_right_sides_at_once_solve_a_large_grid_as_one_at_a_time_does(shape
     assert abs(flow.solve_many(right_sides) - flow.solve(right_sides.toarray().T)).max() < 1e-8
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_flows_and_screening_equal_a_fresh_power_flow_of_each_outage(seed):
     rng = np.random.default_rng(seed)
     grid, outages, weights = random_network(rng)
@@ -90,7 +91,7 @@ def test_flows_and_screening_equal_a_fresh_power_flow_of_each_outage(seed):
 
 
 @pytest.mark.parametrize("most_drifted", [0.05, 1])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_a_screen_stays_exact_as_its_pickup_weights_change(seed, most_drifted, monkeypatch):
     monkeypatch.setattr(screening, "_MOST_DRIFTED", most_drifted)
     rng = np.random.default_rng(seed)

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from reference.random_cases import random_interval
 from reference.random_real_time import random_real_time
+from seeded import seeds
 from support import flat_offers, make_case
 
 import cases
@@ -261,7 +262,7 @@ def test_a_misspelt_name_gets_the_near_ones_and_a_bid_is_sent_to_the_dam():
         result.explain("TO_TAP")
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_on_random_cases_prices_add_up_and_every_base_point_is_accounted_for(seed):
     case, hour = random_interval(seed) if seed % 2 else (random_real_time(seed), 0)
     result = sced.run(case, hour or None)

@@ -119,5 +119,6 @@ def test_the_money_adds_up(seed):
     result = sced.run(case.replace(branches=case.branches.assign(shift_deg=0.0)))  # no injection pays for a phase shift
     system, prices, dispatch, rows = result.system.iloc[0], result.prices, result.dispatch, result.shadow_prices
     imbalance = system.system_lambda * (system.under_generation_mw - system.over_generation_mw)
-    kept = prices.lmp @ prices.load_mw - dispatch.lmp @ dispatch.mw - imbalance
+    buses = prices[prices.type == "bus"]  # a zone has the load of its buses too
+    kept = buses.lmp @ buses.load_mw - dispatch.lmp @ dispatch.mw - imbalance
     assert kept == pytest.approx(rows.shadow_price @ rows.flow_mw, abs=0.01)

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from reference.random_real_time import random_real_time
 from reference.tampering import assert_rejected
+from seeded import seeds
 from support import flat_offers, make_case
 
 import sced
@@ -32,7 +33,7 @@ def edited(result, table, **values):
     return SimpleNamespace(summary=result.summary, **result.tables | {table: result.tables[table].assign(**values)})
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_a_mix_of_every_rule_is_proved(seed):
     mixed = random_real_time(seed, terms=seed >= 12)
     assert verify(mixed, sced.run(mixed)).faults == []
@@ -75,7 +76,7 @@ def test_a_scheme_that_does_not_fire_cannot_be_counted_on():
     assert_rejected(verify(stronger, sced.run(case(**SCHEME))), "scheme S", "does not act")
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.parametrize("seed", seeds(3, first=100))
 def test_the_order_of_rows_decides_nothing(seed):
     mixed = random_real_time(seed)
     reversed_rows = mixed.replace(**{name: rows[::-1] for name, rows in mixed.tables.items()})

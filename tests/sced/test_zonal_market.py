@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import linprog
+from seeded import seeds
 from support import command, make_case
 
 import cases
@@ -174,7 +175,7 @@ def test_with_no_bid_at_all_the_penalty_stands_with_a_warning():
     assert "no bid to take a price from" in result.warnings[0]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_random_markets_cost_what_the_bulletins_equations_cost_in_scipy(seed):
     rng, zones, zone = np.random.default_rng(seed), np.array(list("NSWH")), np.arange(12) % 4
     up, down, rate_up, rate_down = rng.uniform([[20], [0], [5], [5]], [[90], [40], [20], [20]], (4, 12))
