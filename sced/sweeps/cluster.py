@@ -105,6 +105,7 @@ def _answer(future: Any, address: str) -> Any:
     try:
         return future.result()
     except distributed.KilledWorker:
+        future.release()  # now, and not when garbage is next collected, or the scheduler may run it on the next worker
         return DIED
     except (OSError, distributed.client.CancelledError):
         raise SolveError(f"lost the scheduler at {address}") from None
