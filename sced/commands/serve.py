@@ -1,5 +1,6 @@
 """`sced serve`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,6 +12,13 @@ Port = Annotated[int, typer.Option("--port", metavar="N", min=0, max=65535, help
 HostNames = Annotated[
     list[str] | None, typer.Option("--allow-host", metavar="NAME", help="A further name that visitors may call it by.")
 ]
+LessonFile = Annotated[
+    Path | None, typer.Option("--lesson", metavar="FILE.md", help="Text and exercises. Default: the case's lesson.md.")
+]
+AnswerKey = Annotated[
+    Path | None,
+    typer.Option("--answer-key", metavar="FILE.html", help="Write the lesson's answers to print, and stop."),
+]
 
 
 def serve(
@@ -19,14 +27,28 @@ def serve(
     port: Port = 8050,
     host_names: HostNames = None,
     hour: options.Hour = None,
+    lesson_file: LessonFile = None,
+    answer_key: AnswerKey = None,
     *,
     given: options.IntervalOptions,
 ) -> None:
-    """Serve a page on which to change the load, offers, limits and caps, and watch the prices."""
-    from sced.serve.server import open_server
+    """Serve the lessons, and a page on which to change a case and watch its prices."""
+    from cases.loading import bundled_cases
+    from sced.serve.lessons import lesson_in, read_lesson
+    from sced.serve.server import open_classroom, open_server
 
     opened = given.open(case)
-    server = open_server(opened, hour, host, port, host_names or ())
+    source = bundled_cases().get(opened._source.lower(), Path(opened._source or case))
+    folder = source.parent if source.name.lower() == "case.toml" else source
+    lesson = read_lesson(lesson_file) if lesson_file else lesson_in(folder)
+    if answer_key:
+        classroom = open_classroom(opened, hour, lesson)
+        from sced.serve.answer_key import write_answer_key
+
+        write_answer_key(classroom, answer_key)
+        print(terminal.plain(f"Wrote {answer_key}"))
+        return
+    server = open_server(opened, hour, host, port, host_names or (), lesson)
     address = server.effective_host
     if address in ("0.0.0.0", "::"):
         terminal.warn(["anyone who can reach this machine can see and download the case, at this machine's address"])

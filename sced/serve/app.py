@@ -1,134 +1,85 @@
 """The web application: one page, and the requests that it makes."""
 
+import gzip
 import ipaddress
-import json
-import math
-import tempfile
-from collections.abc import Callable, Collection, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, lru_cache
-from pathlib import Path
+from collections.abc import Collection
+from functools import cache, partial
+from importlib.metadata import version
 from typing import Any
 from urllib.parse import urlsplit
 
 import flask
 from werkzeug.exceptions import HTTPException
 
-import cases
-from cases import Case, InputError
-from cases.loading import bundled_cases
+from cases import InputError
 from sced.errors import SolveError
-from sced.report.contents import page_of
-from sced.report.page import STATIC, library, render
-from sced.result import Result
-from sced.running import run
-from sced.serve.knobs import changed_case, knobs_of, read_changes
+from sced.report.page import STATIC, library
+from sced.serve import answers
+from sced.serve.classroom import Classroom, UnknownCaseError
+from sced.serve.opening import opening_page
+from sced.serve.workers import Answer, Workers
 
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"
-_TEMPLATES = Path(__file__).with_name("templates")
 _MOST_BYTES = 1_000_000
+_HOUR_S, _YEAR_S = 3600, 365 * 24 * 3600
+_ANSWERS = {"view": answers.view, "clear": answers.report, "lp": answers.program, "check": answers.check}
 
 
-class Classroom:
-    """The cases on offer: the bundled ones and the one that we were started with. A visitor never names a path."""
-
-    def __init__(self, case: Case, hour: int | None) -> None:
-        self.first, self.first_hour = case.name, hour
-        self._loaders: dict[str, Callable[[], Case]] = {
-            name: cache(lambda path=path: cases.load(path)) for name, path in bundled_cases().items()
-        }
-        self._loaders[case.name] = lambda: case
-        # One thread clears every request, so that the network which `sced.run` keeps is used again.
-        self._solver = ThreadPoolExecutor(1)
-        self._cleared = lru_cache(16)(self._clear)
-
-    @property
-    def names(self) -> list[str]:
-        return list(self._loaders)
-
-    def open(self, asked: Mapping[str, Any]) -> tuple[str, Case, int | None]:
-        """The name, case and hour that a request asks for."""
-        name = str(asked.get("case", self.first))
-        if name not in self._loaders:
-            flask.abort(404, f"The cases here are {', '.join(self.names)}.")
-        case = self._loaders[name]()
-        hourly_only = len(case.loads) and not case.buses.load_mw.any()
-        usual = (self.first_hour if name == self.first else None) or (1 if hourly_only else 0)
-        hour = str(asked.get("hour", usual))
-        if hour not in map(str, range(case.hours + 1)):
-            raise InputError(f"the case has hours 1 to {case.hours}")
-        return name, case, int(hour) or None
-
-    def changed(self, asked: Mapping[str, Any]) -> tuple[Case, int | None]:
-        _, case, hour = self.open(asked)
-        return changed_case(case, hour, read_changes(asked.get("changes", []), knobs_of(case, hour))), hour
-
-    def clear(self, asked: Mapping[str, Any]) -> Result:
-        """The last few results are kept, so that a click on a bus solves nothing."""
-        return self._cleared(json.dumps({key: asked[key] for key in ("case", "hour", "changes") if key in asked}))
-
-    def explain(self, result: Result, name: str) -> str:
-        """A name that is not known is no reason to hold back the result: its message stands for the explanation."""
-        try:
-            return self._solver.submit(lambda: str(result.explain(name))).result() if name else ""
-        except InputError as error:
-            return str(error)
-
-    def _clear(self, asked: str) -> Result:
-        return self._solver.submit(run, *self.changed(json.loads(asked))).result()
-
-
-def create_app(classroom: Classroom, host_names: Collection[str] = (), any_address: bool = False) -> flask.Flask:
+def create_app(
+    classroom: Classroom, host_names: Collection[str] = (), any_address: bool = False, workers: Workers | None = None
+) -> flask.Flask:
     """It answers to loopback and `host_names`, and with `any_address`, to every numeric address too."""
-    app = flask.Flask(__name__)
-    app.config.update(MAX_CONTENT_LENGTH=_MOST_BYTES, CLASSROOM=classroom)
+    app, workers = flask.Flask(__name__), workers or Workers(classroom)
+    app.config.update(MAX_CONTENT_LENGTH=_MOST_BYTES)
     app.before_request(lambda: _check_host({"localhost", *map(str.lower, host_names)}, any_address))
     app.after_request(_guarded)
-    app.get("/")(_page)
+    app.get("/", endpoint="page")(partial(_page, classroom))
     app.get("/plotly.js")(_plotly)
     app.get("/report/<name>")(_report_file)
-    app.post("/clear")(_clear)
-    app.post("/download")(_download)
+    for route, answer in _ANSWERS.items():
+        app.post(f"/{route}", endpoint=route)(partial(_answer, workers, answer))
+    app.post("/download", endpoint="download")(partial(_download, workers))
     for expected in (InputError, SolveError, HTTPException):
         app.register_error_handler(expected, _refusal)
     return app
 
 
-def _page() -> str:
-    name, case, hour = _classroom().open(flask.request.args)
-    knobs = [knob._asdict() | ({"value": ""} if math.isnan(knob.value) else {}) for knob in knobs_of(case, hour)]
-    hourly = any(rows.hour.any() for rows in (case.loads, case.availability, case.offers, case.as_demand))
-    start = {"case": name, "hour": hour or 0, "knobs": knobs}
-    return render("live.html", _TEMPLATES, start=start, case=case, names=_classroom().names, hourly=hourly)
+def _page(classroom: Classroom) -> str:
+    return opening_page(classroom, classroom.open(flask.request.args), f"plotly.js?version={_plotly_version()}")
 
 
-def _clear() -> dict[str, Any]:
-    asked = _asked()
-    result = _classroom().clear(asked)
-    return {
-        "html": render("result.html", _TEMPLATES, page=page_of(result)),
-        "buses": result.case.buses.bus.tolist(),
-        "explanation": _classroom().explain(result, str(asked.get("explain", "")).strip()),
-    }
+def _answer(workers: Workers, answer: Answer) -> Any:
+    return workers.answer(answer, _asked())
 
 
-def _download() -> flask.Response:
-    case, _ = _classroom().changed(_asked())
-    with tempfile.TemporaryDirectory() as folder:
-        cases.save(case, path := Path(folder, "case.zip"))
-        return flask.Response(path.read_bytes(), mimetype="application/zip")
+def _download(workers: Workers) -> flask.Response:
+    return flask.Response(workers.answer(answers.download, _asked()), mimetype="application/zip")
 
 
-def _plotly() -> flask.Response:
-    return flask.Response(library(), mimetype="text/javascript", headers={"Cache-Control": "max-age=3600"})
+def _plotly() -> Any:
+    """The page asks for it by version, so a browser may keep that for good."""
+    takes_gzip = flask.request.accept_encodings["gzip"] > 0
+    response = flask.Response(_gzipped_plotly() if takes_gzip else library(), mimetype="text/javascript")
+    if takes_gzip:
+        response.content_encoding = "gzip"
+    response.vary.add("Accept-Encoding")
+    response.set_etag(_plotly_version(), weak=True)
+    response.cache_control.max_age = _YEAR_S if flask.request.args.get("version") == _plotly_version() else _HOUR_S
+    return response.make_conditional(flask.request)
+
+
+@cache
+def _gzipped_plotly() -> bytes:
+    return gzip.compress(library().encode(), compresslevel=6)
+
+
+@cache
+def _plotly_version() -> str:
+    return version("plotly")
 
 
 def _report_file(name: str) -> flask.Response:
     return flask.send_from_directory(STATIC, name)
-
-
-def _classroom() -> Classroom:
-    return flask.current_app.config["CLASSROOM"]
 
 
 def _asked() -> dict[str, Any]:
@@ -160,5 +111,6 @@ def _refusal(error: Exception) -> flask.Response:
     """Plain text, which the page shows as it is."""
     if isinstance(error, HTTPException):
         return flask.Response(error.description, error.code, mimetype="text/plain")
-    text, status = (str(error), 400) if isinstance(error, InputError) else (f"Not solved: {error}", 422)
-    return flask.Response(text, status, mimetype="text/plain")
+    if isinstance(error, InputError):
+        return flask.Response(str(error), 404 if isinstance(error, UnknownCaseError) else 400, mimetype="text/plain")
+    return flask.Response(f"Not solved: {error}", 422, mimetype="text/plain")

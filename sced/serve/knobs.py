@@ -1,27 +1,26 @@
-"""What a visitor can change, and the case that their changes make. Nothing is kept: each request brings them all."""
+"""What a visitor can change, and how their changes are read. Nothing is kept: each request brings them all."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.case import Arrays
 from cases.errors import suggest
 from cases.files.limits import MAX_NUMBER
-from cases.hourly import rows_in_hour
+from cases.schema import ALL_HOURS
 
-Values = Mapping[str, float]
-_CAP_RULES = {
+CAP_RULES = {
     "Base case": "caps.base_case",
     "Contingency, high voltage": "caps.above_200kv",
     "Contingency, medium voltage": "caps.from_100kv",
     "Contingency, low voltage": "caps.below_100kv",
 }
+SWITCHES = ("closed", "available", "pickup")
 # The least value of each kind of knob. A rating must be above 0, which would mean that the line is not monitored.
 _LEAST = {"offer": -MAX_NUMBER, "rating": 0.001, "limit": -MAX_NUMBER}
-_SWITCHES = ("closed", "pickup")
 
 
 class Knob(NamedTuple):
@@ -32,86 +31,126 @@ class Knob(NamedTuple):
     value: float
     low: float = 0
     high: float = 1
+    step: float = 1
 
 
-def knobs_of(case: Case, hour: int | None) -> list[Knob]:
-    offers = _first_prices(case, hour)
-    low, high = min(-20, offers.min()), max(100, 2 * offers.quantile(0.9))
-    return [
+class Change(NamedTuple):
+    kind: str
+    name: str
+    value: float
+
+
+Changes = tuple[Change, ...]
+Knobs = dict[tuple[str, str], Knob]  # by kind and name
+
+
+def knobs_of(case: Case, hour: int | None, market: str) -> Knobs:
+    offers, resources = first_prices(case, hour), Arrays(case).resources
+    prices = list(offers.values()) or [0.0]
+    low, high = min(-20, *prices), max(100, 2 * float(np.quantile(prices, 0.9)))
+    knobs = [
         Knob("load", "All buses", 100, 40, 160),
-        *(Knob("offer", name, price, low, max(high, price)) for name, price in offers.items()),
+        *(Knob("offer", name, price, low, max(high, 1.5 * price)) for name, price in offers.items()),
         *_line_knobs(case),
+        *(Knob("available", name, int(status != "out")) for name, status in resources.rows("resource", "status")),
         *_cap_knobs(case),
         Knob("pickup", "Pickup", int(case.rules["pickup"] != "none")),
     ]
+    if market == "dam":
+        knobs += _startup_knobs(case)
+    if market == "zonal":
+        knobs.append(Knob("csc_spread", "CSC threshold", case.rules["zonal.csc_spread"], 0, 1, 0.05))
+    return {(knob.kind, knob.name): knob for knob in knobs}
 
 
-def read_changes(changes: Any, knobs: list[Knob]) -> dict[str, dict[str, float]]:
-    """A page's list of [kind, name, value] as values by kind and name. Raises `InputError` with every fault."""
+def reaching(knobs: Knobs, changes: Changes) -> Knobs:
+    """The knobs, with sliders long and fine enough for these changes."""
+    knobs = dict(knobs)
+    for kind, name, value in changes:
+        knob = knobs[kind, name]
+        steps = (step for step in (knob.step, 0.1, 0.01) if math.isclose(value / step, round(value / step)))
+        knobs[kind, name] = knob._replace(low=min(knob.low, value), high=max(knob.high, value), step=next(steps, 0.001))
+    return knobs
+
+
+def read_changes(changes: Any, knobs: Knobs, place: str = "") -> Changes:
+    """From a page's list of [kind, name, value], in a fixed order. Raises `InputError` with every fault."""
     if not isinstance(changes, list) or not all(isinstance(change, list) and len(change) == 3 for change in changes):
         raise InputError("changes must be a list of [kind, name, value]")
-    known, faults = {(knob.kind, knob.name) for knob in knobs}, []
-    values: dict[str, dict[str, float]] = {}
+    values, faults = {}, []
     for kind, name, text in (map(str, change) for change in changes):
-        if (kind, name) not in known:
-            hint = suggest(name, (other for of, other in known if of == kind))
-            faults.append(Fault(f"this case has no such thing to change{hint}", identifier=f"{kind} {name}"))
+        if (kind, name) not in knobs:
+            names = [other for of, other in knobs if of == kind]
+            hint = suggest(name, names) if names else suggest(kind, {"answer", "hint", *(of for of, _ in knobs)})
+            faults.append(Fault(f"this case has no such thing to change{hint}", place, None, f"{kind} {name}".strip()))
         elif cause := _fault(kind, text):
-            faults.append(Fault(cause, identifier=f"{kind.replace('_', ' ').capitalize()} of {name}", value=text))
+            faults.append(Fault(cause, place, None, f"{kind.replace('_', ' ').capitalize()} of {name}", value=text))
         else:
-            values.setdefault(kind, {})[name] = float(text)
+            values[kind, name] = float(text)
     if faults:
         raise InputError(faults)
-    return values
+    return tuple(Change(*key, value) for key, value in sorted(values.items()))
 
 
-def changed_case(case: Case, hour: int | None, changes: Mapping[str, Values]) -> Case:
-    """The case with the changes made, and checked as any other is."""
-    edits: dict[str, tuple[str, Callable[[pd.DataFrame, Values], pd.DataFrame]]] = {
-        "offer": ("offers", lambda rows, prices: _moved_offers(rows, pd.Series(prices) - _first_prices(case, hour))),
-        "rating": ("branches", _rerated),
-        "closed": ("branches", lambda rows, closed: _set(rows, "branch", "in_service", closed)),
-        "limit": ("constraints", lambda rows, mw: _set(rows, "constraint", "limit_mw", mw)),
-        "constraint_cap": ("constraints", lambda rows, caps: _set(rows, "constraint", "cap", caps)),
-        "branch_cap": ("caps", lambda rows, caps: _set(rows, "branch", "cap", caps)),
-    }
-    tables: dict[str, pd.DataFrame] = {}
-    for kind, (table, edit) in edits.items():
-        if kind in changes:
-            tables[table] = edit(tables.get(table, getattr(case, table)), changes[kind])
-    return (case.replace(**tables) if tables else case).with_rules(_rules(case, changes))
+def written_changes(written: Mapping[str, Any], knobs: Knobs, place: str) -> Changes:
+    """From an exercise's `load = 120`, `offer.GAS = 45` and `trip = "OLD"`."""
+    changes = []
+    for kind, given in written.items():
+        if kind == "trip":
+            for name in map(str, given if isinstance(given, list) else [given]):
+                changes.append(["available" if ("available", name) in knobs else "closed", name, 0])
+        elif isinstance(given, dict):
+            changes += [[kind, name, value] for name, value in given.items()]
+        else:
+            names = [name for of, name in knobs if of == kind]
+            changes.append(
+                [kind, names[0] if len(names) == 1 else "", int(given) if isinstance(given, bool) else given]
+            )
+    return read_changes(changes, knobs, place)
+
+
+def first_prices(case: Case, hour: int | None) -> dict[str, float]:
+    """The price at which each resource's curve starts: its curve for this hour, or else that for all hours."""
+    points = Arrays(case).offers.rows("resource", "hour", "price")
+    ranked = sorted((name, -its_hour, price) for name, its_hour, price in points if its_hour in (hour, ALL_HOURS))
+    prices: dict[str, float] = {}
+    for name, _, price in ranked:
+        prices.setdefault(name, price)
+    return prices
 
 
 def _line_knobs(case: Case) -> list[Knob]:
     """A branch that is not monitored has no rating yet, and can be given one."""
-    branches, limits = case.branches.set_index("branch"), case.constraints.set_index("constraint").limit_mw.dropna()
-    ratings = branches.normal_mw.where(branches.normal_mw > 0)
-    highest = (2 * ratings).fillna(case.resources.hsl_mw.sum())
+    tables = Arrays(case)
+    limits = [(name, mw) for name, mw in tables.constraints.rows("constraint", "limit_mw") if not math.isnan(mw)]
+    ratings, capacity_mw = list(tables.branches.rows("branch", "normal_mw")), float(tables.resources.hsl_mw.sum())
     return [
-        *(Knob("limit", name, mw, min(0, 2 * mw), max(2 * abs(mw), 10)) for name, mw in limits.items()),
-        *(Knob("rating", name, mw, 1, high) for (name, mw), high in zip(ratings.items(), highest, strict=True)),
-        *(Knob("closed", name, int(closed)) for name, closed in branches.in_service.items()),
+        *(Knob("limit", name, mw, min(0, 2 * mw), max(2 * abs(mw), 10)) for name, mw in limits),
+        *(Knob("rating", name, mw, 1, 2 * mw) for name, mw in ratings if mw > 0),
+        *(Knob("rating", name, math.nan, 1, capacity_mw) for name, mw in ratings if not mw > 0),
+        *(Knob("closed", name, int(closed)) for name, closed in tables.branches.rows("branch", "in_service")),
     ]
 
 
 def _cap_knobs(case: Case) -> list[Knob]:
     """The caps by class, and those that the case sets for one constraint or branch, which win over them."""
     caps = {
-        "cap": {name: case.rules[rule] for name, rule in _CAP_RULES.items()},
+        "cap": {name: case.rules[rule] for name, rule in CAP_RULES.items()},
         "constraint_cap": case.constraints.set_index("constraint").cap.dropna(),
         "branch_cap": case.caps.groupby("branch").cap.max(),
     }
-    high = max(caps["cap"].values())
-    return [Knob(kind, name, cap, 0, max(high, cap)) for kind, named in caps.items() for name, cap in named.items()]
+    usual = max(caps["cap"].values())
+    return [
+        Knob(kind, name, cap, 0, 2 * max(usual, cap)) for kind, named in caps.items() for name, cap in named.items()
+    ]
 
 
-def _rules(case: Case, changes: Mapping[str, Values]) -> dict[str, Any]:
-    rules: dict[str, Any] = {_CAP_RULES[name]: cap for name, cap in changes.get("cap", {}).items()}
-    for percent in changes.get("load", {}).values():
-        rules["load_scale"] = case.rules["load_scale"] * percent / 100
-    for on in changes.get("pickup", {}).values():
-        rules["pickup"] = case.rules["pickup"].replace("none", "headroom") if on else "none"
-    return rules
+def _startup_knobs(case: Case) -> list[Knob]:
+    """For those with one start-up cost, whatever their time off line."""
+    tables = Arrays(case)
+    tiered = set(tables.startups.resource)
+    costs = tables.resources.rows("resource", "startup_cost")
+    return [Knob("startup", name, cost, 0, 10 * cost) for name, cost in costs if cost > 0 and name not in tiered]
 
 
 def _fault(kind: str, text: str) -> str:
@@ -119,33 +158,10 @@ def _fault(kind: str, text: str) -> str:
         number = float(text)
     except ValueError:
         number = math.nan
-    if kind in _SWITCHES:
+    if kind in SWITCHES:
         return "" if number in (0, 1) else "must be 0 or 1"
     if not abs(number) <= MAX_NUMBER:
         return f"must be a number, no larger than {MAX_NUMBER:g}"
     if number < _LEAST.get(kind, 0):
         return "must be above 0; to take the line out, trip it" if kind == "rating" else "must not be negative"
     return ""
-
-
-def _first_prices(case: Case, hour: int | None) -> pd.Series:
-    """The price at which each resource's curve for this hour starts."""
-    points = rows_in_hour(case.offers, hour or 0).sort_values(["hour", "price"], ascending=[False, True])
-    return points.drop_duplicates("resource").set_index("resource").price.sort_index()
-
-
-def _moved_offers(offers: pd.DataFrame, by: pd.Series) -> pd.DataFrame:
-    """A resource's curves move up or down whole, in every hour."""
-    return offers.assign(price=offers.price + offers.resource.map(by).fillna(0))
-
-
-def _rerated(branches: pd.DataFrame, normal_mw: Values) -> pd.DataFrame:
-    """The emergency rating keeps its proportion to the normal one."""
-    rerated = _set(branches, "branch", "normal_mw", normal_mw)
-    scale = (rerated.normal_mw / branches.normal_mw).where(branches.normal_mw > 0, 1)
-    return rerated.assign(emergency_mw=branches.emergency_mw * scale)
-
-
-def _set(rows: pd.DataFrame, key: str, column: str, values: Values) -> pd.DataFrame:
-    new = rows[key].map(values).to_numpy(dtype=float)
-    return rows.assign(**{column: np.where(np.isnan(new), rows[column], new).astype(rows[column].dtype)})

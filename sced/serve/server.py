@@ -4,25 +4,49 @@ import ipaddress
 import logging
 import socket
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cases import Case, Fault, InputError
 from sced.extras import require
+from sced.serve.lessons import Lesson
+
+if TYPE_CHECKING:
+    from sced.serve.classroom import Classroom
+
+_MOST_WORKERS = 4  # each takes about 200 MB
+_THREADS = 100  # most only wait for a worker, and with too few a plain page would wait behind them
 
 
-def open_server(case: Case, hour: int | None, host: str, port: int, host_names: Sequence[str] = ()) -> Any:
+def open_classroom(case: Case, hour: int | None, lesson: Lesson | None = None) -> "Classroom":
+    for module in ("waitress", "flask", "plotly", "jinja2", "markdown_it"):
+        require(module, "serve")
+    from sced.serve.classroom import Classroom
+
+    return Classroom(case, hour, lesson)
+
+
+def open_server(
+    case: Case, hour: int | None, host: str, port: int, host_names: Sequence[str] = (), lesson: Lesson | None = None
+) -> Any:
     """A Waitress server that is listening, and serves once it is `run`. A case that cannot clear is refused first."""
-    waitress, *_ = (require(module, "serve") for module in ("waitress", "flask", "plotly", "jinja2"))
-    from sced.serve.app import Classroom, create_app
+    classroom = open_classroom(case, hour, lesson)
+    import waitress
 
-    classroom = Classroom(case, hour)
-    classroom.clear({})
+    from sced.serve.answer_key import prove_lesson
+    from sced.serve.app import create_app
+    from sced.serve.workers import Workers
+    from sced.sweeps.local import cores
+
     listener = _listen(host, port)
+    workers = Workers(classroom, min(cores(), _MOST_WORKERS))
+    workers.answer(prove_lesson, {})
     shared = not ipaddress.ip_address(listener.getsockname()[0]).is_loopback
     own_names = [socket.gethostname(), f"{socket.gethostname()}.local"] if shared else []
-    app = create_app(classroom, [host, *own_names, *host_names], any_address=shared)
+    app = create_app(classroom, [host, *own_names, *host_names], shared, workers)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a class that waits its turn is no fault
-    return waitress.create_server(app, sockets=[listener], connection_limit=500, max_request_body_size=2**21)
+    return waitress.create_server(
+        app, sockets=[listener], threads=_THREADS, connection_limit=500, max_request_body_size=2**21
+    )
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -1,24 +1,13 @@
-// The live page. A visitor's changes stay here, and go to the server with every request.
+// The live page: what each button does, and the requests that follow a change.
 
-const $ = (selector, root = document) => root.querySelector(selector);
-const start = JSON.parse($("#start").textContent);
-const changes = new Map(); // knob -> its new value, as typed
-const [main, why] = [$("main"), $("#why")];
-let buses = [];
-let drawingLater;
+import { showControls, watchControls } from "./controls.js";
+import { watchExercises } from "./exercises.js";
+import { say, show, showTab } from "./showing.js";
+import { $, $$, address, asked, knobOf, post, readAddress, start, state } from "./state.js";
 
-function post(path, more = {}) {
-  const list = [...changes].map(([knob, value]) => [knob.kind, knob.name, value]);
-  const body = JSON.stringify({ case: start.case, hour: start.hour, changes: list, ...more });
-  return fetch(path, { method: "POST", headers: { "Content-Type": "application/json" }, body }).then(
-    async (answer) => (answer.ok ? answer : Promise.reject(new Error(await answer.text()))),
-    () => Promise.reject(new Error("The server does not answer. Is sced serve still running?")),
-  );
-}
-
-function say(message) {
-  Object.assign($("#message"), { textContent: message, hidden: !message });
-}
+const main = $("main");
+const unknown = readAddress();
+let notice = unknown.length ? `This link has something that the case lacks, which is left out: ${unknown.join(", ")}` : "";
 
 // One request at a time: a slider that moves meanwhile is sent once, at its latest value.
 let [running, again] = [false, false];
@@ -29,113 +18,107 @@ async function update() {
   while (again) {
     again = false;
     try {
-      await show(await (await post("clear", { explain: $("#name").value })).json());
-      say("");
+      await refresh();
+      say(notice);
+      document.body.classList.remove("stale");
     } catch (error) {
       say(error.message);
+      document.body.classList.add("stale");
     }
-    main.classList.toggle("stale", !$("#message").hidden);
   }
+  notice = "";
   running = main.ariaBusy = false;
+  history.replaceState(null, "", address());
 }
 
-// The charts already drawn are kept, with their zoom, and so is each table's being open.
-// Those below the window wait for a pause, which keeps a moving slider quick.
-async function show(answer) {
-  const before = new Map([...main.querySelectorAll("[data-name]")].map((card) => [card.dataset.name, card]));
-  const typing = document.activeElement === $("#name");
-  const fresh = Object.assign(document.createElement("template"), { innerHTML: answer.html }).content;
-  const scrolled = scrollY;
-  for (const card of fresh.querySelectorAll("[data-name]")) {
-    const old = before.get(card.dataset.name);
-    if (old?.matches("figure")) $(".chart", card).replaceWith($(".chart", old));
-    else if (old) card.open = old.open;
-  }
-  for (const gone of main.querySelectorAll(".chart")) Plotly.purge(gone);
-  $("[data-name=dispatch]", fresh).after(why);
-  $("pre", why).textContent = answer.explanation;
-  main.replaceChildren(fresh);
-  scrollTo({ top: scrolled });
-  if (typing) $("#name").focus({ preventScroll: true });
-  const figures = [...main.querySelectorAll("figure")];
-  const later = figures.filter((figure) => buses.length && figure.getBoundingClientRect().top > innerHeight);
-  await drawCharts(figures.filter((figure) => !later.includes(figure)));
-  clearTimeout(drawingLater);
-  drawingLater = setTimeout(() => drawCharts(later.filter((figure) => figure.isConnected)), 250);
-  if (!buses.length) watchMap(answer.buses);
+async function refresh() {
+  const { view, why, contingency } = state;
+  const request = asked();
+  const parts = await (await post("view", { ...request, explain: why, contingency })).json();
+  if (view !== "diagram") delete parts.picture; // a map cannot be drawn while it is hidden
+  for (const id in parts) await show(id, parts[id]);
+  for (const part of $$("[data-explain]")) part.classList.toggle("chosen", part.dataset.explain === why);
+  watchMap();
+  if (view !== "diagram" && !again) await show(view, (await (await post(view === "lp" ? "lp" : "clear", request)).json()).html);
 }
 
-function watchMap(names) {
-  buses = names;
-  for (const bus of buses) $("#buses").append(new Option(bus, bus));
-  $("[data-name=map] .chart").on("plotly_click", async ({ points: [point] }) => {
-    if (point.data.name !== "Buses") return;
-    $("#name").value = buses[point.pointIndex];
-    await update();
-    why.scrollIntoView({ block: "nearest", behavior: "smooth" });
-  });
-}
-
-function change(knob, value) {
-  if (value !== undefined && value !== String(knob.value)) changes.set(knob, value);
-  else changes.delete(knob);
-  listChanges();
+function choose(choices) {
+  Object.assign(state, choices);
+  if (start.market !== "dam" && Number(state.hour) !== start.hour) return location.assign(address()); // other sliders
+  showTab("view", state.view);
+  showTab("part", state.part);
+  $("#name").value = state.why;
+  $("#contingency").value = state.contingency;
+  $("#hour").value = state.hour;
+  if ("why" in choices) $("#explanation").scrollTop = 0;
   update();
 }
 
-function listChanges() {
-  $("#changes").replaceChildren(...[...changes].map(([knob, value]) => {
-    const switched = { closed: ["tripped", "closed"], pickup: ["off", "on"] }[knob.kind];
-    const what = switched ? switched[value] : `${knob.kind.split("_").at(-1)} ${value}`;
-    const textContent = knob.kind === "load" ? `Load ${value}%` : `${knob.name} ${what}`;
-    const button = Object.assign(document.createElement("button"), { textContent, title: "Undo" });
-    button.onclick = () => { change(knob); refreshControls(); };
-    const item = document.createElement("li");
-    item.append(button);
-    return item;
-  }));
+function watchMap() {
+  const map = $("#picture .chart");
+  if (!map?.on || map.watched) return;
+  map.watched = true;
+  const buses = JSON.parse($("#picture [data-buses]").dataset.buses);
+  map.on("plotly_click", ({ points: [point] }) => point.data.name === "Buses" && choose({ why: buses[point.pointIndex] }));
 }
 
-// Each fieldset has a list of knobs, and inputs for the one that is chosen.
-const refreshers = [...document.querySelectorAll("fieldset")].map((fieldset) => {
-  const knobs = fieldset.dataset.kinds.split(" ").flatMap((kind) => start.knobs.filter((knob) => knob.kind === kind));
-  const [select, inputs] = [$("select", fieldset), [...fieldset.querySelectorAll("input")]];
-  for (const knob of knobs) select.append(new Option(knob.name));
-  select.hidden = knobs[0]?.kind === "load" || knobs[0]?.kind === "pickup";
-  fieldset.hidden = !knobs.length;
-  const refresh = (except) => {
-    const knob = knobs[select.selectedIndex];
-    for (const input of knob ? inputs.filter((input) => input !== except) : []) {
-      const value = changes.get(knob) ?? knob.value;
-      if (input.type === "range") Object.assign(input, { min: Math.floor(knob.low), max: Math.ceil(knob.high) });
-      if (input.type === "checkbox") input.checked = Number(value) === 1;
-      else input.value = value;
-    }
-  };
-  select.onchange = refresh;
-  for (const input of inputs) {
-    input.addEventListener(input.type === "range" ? "input" : "change", () => {
-      change(knobs[select.selectedIndex], input.type === "checkbox" ? String(Number(input.checked)) : input.value);
-      refresh(input);
-    });
-  }
-  return refresh;
-});
+function chooseWhatIsAt(target) {
+  const { explain, contingency } = target.closest("[data-explain], [data-contingency]")?.dataset ?? {};
+  if (explain !== undefined) choose({ why: explain });
+  if (contingency === undefined) return;
+  choose({ contingency });
+  $("#contingency").focus();
+}
 
-function refreshControls() {
-  for (const refresh of refreshers) refresh();
+function showExercise({ changes, hour, contingency }) {
+  state.changes = new Map(changes.map(([kind, name, value]) => [knobOf(kind, name), String(value)]));
+  showControls([...state.changes.keys()]);
+  choose({ hour, contingency: contingency || state.contingency, view: "diagram" });
 }
 
 async function download() {
-  const href = URL.createObjectURL(await (await post("download")).blob());
+  const href = URL.createObjectURL(await (await post("download", asked())).blob());
   Object.assign(document.createElement("a"), { href, download: `${start.case}-changed.zip` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-$("#case").onchange = ({ target }) => (location.search = new URLSearchParams({ case: target.value }));
-$("#hour").onchange = ({ target }) => (location.search = new URLSearchParams({ case: start.case, hour: target.value }));
-$("#name").onchange = update;
-$("#reset").onclick = () => { changes.clear(); listChanges(); refreshControls(); update(); };
+// A browser allows the clipboard only on this machine or over HTTPS. Elsewhere, the visitor copies it.
+async function copyLink({ target }) {
+  try {
+    await navigator.clipboard.writeText(address());
+    target.textContent = "Copied";
+    setTimeout(() => (target.textContent = "Copy link"), 1500);
+  } catch {
+    prompt("Copy this link:", address());
+  }
+}
+
+$("#opening").onsubmit = (event) => {
+  event.preventDefault();
+  location.search = new URLSearchParams({ case: $("#case").value });
+};
+// Arrow keys change a list at each step, so from the keyboard it takes Open. With the mouse a case opens at once.
+$("#case").onpointerdown = () => ($("#case").onchange = () => $("#opening").requestSubmit());
+$("#case").onkeydown = () => ($("#case").onchange = null);
+for (const tab of $$("[data-view], [data-part]")) tab.onclick = () => choose({ ...tab.dataset });
+$("#hour").onchange = ({ target }) => choose({ hour: Number(target.value) });
+$("#contingency").onchange = ({ target }) => choose({ contingency: target.value, view: "diagram" });
+$("#name").onchange = ({ target }) => choose({ why: target.value });
+$("#diagram").onclick = ({ target }) => chooseWhatIsAt(target);
+$("#picture").onkeydown = (event) => {
+  if (!event.target.matches("[data-explain]") || (event.key !== "Enter" && event.key !== " ")) return;
+  event.preventDefault();
+  chooseWhatIsAt(event.target);
+};
+$("#reset").onclick = () => {
+  state.changes.clear();
+  showControls();
+  update();
+};
+$("#link").onclick = copyLink;
 $("#download").onclick = () => download().catch((error) => say(error.message));
-refreshControls();
-update();
+watchControls(update);
+watchExercises(showExercise);
+const asksFor = start.exercises.flatMap(({ changes }) => changes.map(([kind, name]) => knobOf(kind, name)));
+showControls([...state.changes.keys(), ...asksFor]);
+choose({});
