@@ -27,10 +27,11 @@ _MOST_UNFOLDED = 40
 _NAMES = ("settlement_point", "resource", "branch", "bid", "type", "service")
 
 
-def page_of(result: Outcome) -> Page:
+def page_of(result: Outcome, with_map: bool = True) -> Page:
+    charts = [chart for name, chart in charts_of(result).items() if with_map or name != "map"]
     tables = [_table(name, result.tables[name]) for name in _table_names(result)]
     rules = pd.DataFrame({"rule": list(result.summary["rules"]), "value": map(str, result.summary["rules"].values())})
-    sections: dict[str, list] = {"": list(charts_of(result).values()), "Tables": [*tables, Table("Rules", rules)]}
+    sections: dict[str, list] = {"": charts, "Tables": [*tables, Table("Rules", rules)]}
     return Page(title_of(result), sections, _subtitle(result), facts_of(result), result.warnings)
 
 

@@ -7,7 +7,10 @@ from cases.files.atomic import check_destination
 from sced.clearing.results.outcome import Outcome
 from sced.extras import require
 from sced.report.contents import page_of
-from sced.report.page import write_page
+from sced.report.one_line.drawing import draw
+from sced.report.one_line.plan import is_small, plan_of
+from sced.report.one_line.snapshot import result_has_bids, snapshot
+from sced.report.page import Drawing, write_page
 
 
 def check_report(path: str | Path) -> None:
@@ -22,4 +25,16 @@ def check_report(path: str | Path) -> None:
 def write_report(result: Outcome, path: str | Path) -> None:
     """The report of a SCED run, a DAM or a CRR auction."""
     check_report(path)
-    write_page(path, **page_of(result)._asdict())
+    page = page_of(result, with_map=len(result.case.buses) > 1)
+    if result.summary["market"] in ("sced", "dam") and is_small(result.case):
+        page = page._replace(sections={**page.sections, "": [_one_line(result), *page.sections[""]]})
+    write_page(path, **page._asdict())
+
+
+def _one_line(result: Outcome) -> Drawing:
+    """A day is drawn in its hour of highest load."""
+    title, hour = "One-line diagram", result.summary.get("hour") or 0
+    if result.summary["market"] == "dam":
+        hour = int(result.system.set_index("hour").load_mw.idxmax())
+        title += f" in hour {hour}"
+    return Drawing(title, draw(plan_of(result.case, result_has_bids(result)), snapshot(result, hour)))

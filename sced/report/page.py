@@ -29,6 +29,13 @@ class Table(NamedTuple):
     folded: bool = True
 
 
+class Drawing(NamedTuple):
+    """HTML from one of our own templates, which has escaped every name."""
+
+    title: str
+    html: str
+
+
 class Page(NamedTuple):
     title: str
     sections: Mapping[str, Sequence[Any]]
@@ -85,6 +92,8 @@ def _block(item: Any) -> dict[str, Any]:
     """What the templates need to show one item of a section."""
     if isinstance(item, str):
         return {"kind": "text", "text": item}
+    if isinstance(item, Drawing):
+        return {"kind": "drawing", **item._asdict()}
     if isinstance(item, pd.DataFrame):
         return _table(Table("", item, folded=False))
     return _table(item) if isinstance(item, Table) else _figure(item if isinstance(item, dict) else item.to_dict())

@@ -40,7 +40,7 @@ def view(classroom: Classroom, asked: Asked) -> dict[str, str]:
     old_scene, old_facts, old_figures = _unchanged(classroom, opened)
     moved = differences(old_figures, figures_of(cleared.result, scene.base, opened.hour)) if changes else None
     binding = [row for row in scene.base.binding if not scene.story or row.contingency == scene.shown.contingency]
-    sentences = [(_binding_text(row), row.contingency) for row in binding[:_MOST_BINDING]]
+    sentences = [(_binding_text(row, not is_small(opened.case)), row.contingency) for row in binding[:_MOST_BINDING]]
     panels, warnings = panels_of(opened, cleared, scene), cleared.result.warnings
     return {
         "facts": _part("facts", headline(opened, cleared.result), old_facts),
@@ -69,7 +69,7 @@ def report(classroom: Classroom, asked: Asked) -> dict[str, Any]:
         text = str(explanation(opened, cleared, name)) if name else ""
     except InputError as error:
         text = str(error)
-    html = _part("report", page_of(cleared.nodal), opened.market == "zonal")
+    html = _part("report", page_of(cleared.nodal, with_map=asked.get("map") is not False), opened.market == "zonal")
     return {"html": html, "buses": cleared.nodal.case.buses.bus.tolist(), "explanation": text}
 
 
@@ -108,9 +108,9 @@ def _unchanged(classroom: Classroom, opened: Opened) -> tuple[Scene, dict[str, s
     return scene, headline(opened, cleared.result), figures_of(cleared.result, scene.base, opened.hour)
 
 
-def _binding_text(row: Binding) -> str:
-    in_base_case = row.contingency == BASE_CASE
-    carries = f"{row.constraint} carries" if in_base_case else f"After {row.contingency}, {row.constraint} would carry"
+def _binding_text(row: Binding, with_place: bool) -> str:
+    name = f"{row.constraint} ({row.place})" if with_place and row.place else row.constraint
+    carries = f"{name} carries" if row.contingency == BASE_CASE else f"After {row.contingency}, {name} would carry"
     against = f"over its limit of {mw_text(row.limit_mw)} MW" if row.violation_mw > 0 else "its limit"
     price = f"Shadow price {dollars(row.shadow_price)}/MW."
     return f"{carries} {mw_text(row.flow_mw)} MW, {against}. {price}"

@@ -98,7 +98,7 @@ def _story(base: Snapshot, after: Snapshot, shares: dict[str, float], flows: Flo
         "takes away {}": [name for name, unit in after.units.items() if unit.note.startswith("loses")],
     }
     happens = [words.format(joined(names)) for words, names in events.items() if names] or ["changes nothing"]
-    story = f"{after.contingency} {', and '.join(happens)}."
+    story = f"{after.contingency} {joined(happens)}."
     if not flows.lost.any():
         return f"{story} Nothing is cut off, so every resource keeps its output."
     if abs(flows.lost_mw) < _NOTHING_MW:
@@ -108,4 +108,8 @@ def _story(base: Snapshot, after: Snapshot, shares: dict[str, float], flows: Flo
         return f"{story} {lost}. No resource can pick it up, so the remaining buses share it equally."
     ranked = sorted(shares, key=lambda name: -shares[name])
     pickers = joined(f"{name} ({shares[name]:.0%})" for name in ranked)
-    return f"{story} {lost}, which is picked up by {'raising' if flows.lost_mw > 0 else 'lowering'} {pickers}."
+    story += f" {lost}, which is picked up by {'raising' if flows.lost_mw > 0 else 'lowering'} {pickers}."
+    past_a_limit = any(
+        not min(base.units[name].mw, 0) <= after.units[name].mw <= after.units[name].hsl_mw for name in shares
+    )
+    return story + " The shares take no account of a resource's limits." * past_a_limit

@@ -32,11 +32,13 @@ def told(opened: Opened, cleared: Cleared, name: str, shown: Callable[[str], str
 
 
 def _panel(table: pd.DataFrame, shown: Callable[[str], str]) -> Panel:
-    """To fit a narrow card, a contingency stands beneath its constraint."""
-    if {"Constraint", "Contingency"} <= set(table):
-        pairs = zip(table.Constraint, table.Contingency.fillna(""), strict=True)
-        names = [name if under in ("", BASE_CASE) else f"{name}\nafter {under}" for name, under in pairs]
-        table = table.assign(Constraint=names).drop(columns="Contingency")
-    columns = [column_texts(str(name), cells) for name, cells in table.items()]
-    headings, *cells = ([shown(text.strip()) for text in row] for row in zip(*columns, strict=True))
-    return Panel(headings, cells)
+    """To fit a narrow card, what describes a constraint stands beneath its name."""
+    columns = {
+        str(name): [text.strip() for text in column_texts(str(name), cells)[1:]] for name, cells in table.items()
+    }
+    if "Constraint" in columns and "Contingency" in columns:
+        outages = ["" if name in ("", BASE_CASE) else f"after {name}" for name in columns.pop("Contingency")]
+        beneath = [columns.pop(name) for name in ("Where", "") if name in columns]
+        lines = zip(columns["Constraint"], outages, *beneath, strict=True)
+        columns["Constraint"] = ["\n".join(filter(None, texts)) for texts in lines]
+    return Panel(list(columns), [list(map(shown, row)) for row in zip(*columns.values(), strict=True)])

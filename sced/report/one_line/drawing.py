@@ -30,7 +30,13 @@ def draw(plan: Plan, now: Snapshot, before: Snapshot | None = None) -> str:
     lines = [_line(name, line, plan.routes[name], now) for name, line in now.lines.items()]
     steps = np.linspace(*scale, len(_COLOURS))
     legend = {"ends": list(map(dollars, scale)), "colours": [_colour(step, scale) for step in steps]}
-    values: dict[str, Any] = {"plan": plan, "stations": stations, "lines": lines, "legend": legend, "indent": sizes.INDENT}
+    values: dict[str, Any] = {
+        "plan": plan,
+        "stations": stations,
+        "lines": lines,
+        "legend": legend,
+        "indent": sizes.INDENT,
+    }
     largest_mw = max((unit.hsl_mw for unit in now.units.values()), default=0)
     values["meter_per_mw"] = sizes.METER_WIDTH / largest_mw if len(stations) == 1 and largest_mw > 0 else 0
     return render("one_line.html", Path(__file__).parent, contingency=now.contingency, **values)

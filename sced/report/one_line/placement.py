@@ -36,8 +36,9 @@ def place(parts: Parts, wanted: Floats) -> Placement:
     """Start with the stations at `wanted`, from 0 to 1 on each axis. Then move one at a time while that helps."""
     low = parts.station_sizes / 2 + 2 * _CLEARANCE
     high = parts.canvas - low
-    home = low + wanted * (high - low)
-    centres, sides = home, np.where(wanted[:, 0] < 0.4, -1.0, 1.0)
+    home, sides = low + wanted * (high - low), np.where(wanted[:, 0] < 0.4, -1.0, 1.0)
+    home[:, 0] += sides * parts.station_sizes[:, 0] * (0.5 - abs(wanted[:, 0] - 0.5))  # midway, centre the busbar
+    centres = home = home.clip(low, high)
     for turn in range(_PASSES):
         if _clutter(parts, centres[None], sides[None])[0] == 0:
             break

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from cases.hourly import limits_mw
 from cases.hourly_network import network_in_hour
 from sced.clearing.parts.curves import offer_curves
 from sced.clearing.results.outcome import Outcome, arrays_of
+from sced.clearing.results.stations import limited_line
 
 
 class Bus(NamedTuple):
@@ -49,6 +51,7 @@ class Binding(NamedTuple):
     violation_mw: float
     shadow_price: float
     lines: tuple[str, ...]
+    place: str  # its stations and kV
 
 
 class Snapshot(NamedTuple):
@@ -111,10 +114,13 @@ def _binding(result: Outcome, hour: int) -> list[Binding]:
     for constraint, branch in Arrays(result.case).interfaces.rows("constraint", "branch"):
         members[constraint].append(branch)
     found = []
-    for element, *fields in rows(result, "shadow_prices", hour, "element", *Binding._fields[:-1]):
-        row = Binding._make([*fields, (element,) if element else tuple(members[fields[0]])])
+    columns = list(arrays_of(result)["shadow_prices"])
+    for cells in rows(result, "shadow_prices", hour, *columns):
+        row = SimpleNamespace(**dict(zip(columns, cells, strict=True)))
         if row.shadow_price > 0 or row.violation_mw > 0:
-            found.append(row)
+            lines = (row.element,) if row.element else tuple(members[row.constraint])
+            figures = row.flow_mw, row.limit_mw, row.violation_mw, row.shadow_price
+            found.append(Binding(row.constraint, row.contingency, *figures, lines, limited_line(row)))
     return found
 
 

@@ -39,7 +39,9 @@ async function refresh() {
   for (const id in parts) await show(id, parts[id]);
   for (const part of $$("[data-explain]")) part.classList.toggle("chosen", part.dataset.explain === why);
   watchMap();
-  if (view !== "diagram" && !again) await show(view, (await (await post(view === "lp" ? "lp" : "clear", request)).json()).html);
+  if (view === "diagram" || again) return;
+  const answer = await (view === "lp" ? post("lp", request) : post("clear", { ...request, map: false }));
+  await show(view, (await answer.json()).html);
 }
 
 function choose(choices) {
