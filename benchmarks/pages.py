@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 
 import cases
@@ -18,7 +19,7 @@ from benchmarks.table import Check, Row, Run, within
 MOST_CHANGE_S, MOST_REPORT_S, MOST_REPORT_MB = 0.3, 5, 10
 LOADS = range(81, 111, 2)  # percent; all differ, so that no answer comes from the server's memory
 
-# Move the slider; give the seconds until the server has answered, and until the charts in the window are drawn again.
+# Move the slider; give the seconds until the server has answered, and until the diagram and its explanation are drawn.
 MOVE = """async (percent) => {
   const [slider, main] = [document.querySelector("#load [type=range]"), document.querySelector("main")];
   const started = performance.now();
@@ -31,20 +32,24 @@ MOVE = """async (percent) => {
 }"""
 
 
+@contextmanager
+def serving() -> Iterator[str]:
+    """The address of `sced serve`, while it runs."""
+    with subprocess.Popen([program("sced"), "serve", "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://\S+", server.stdout.readline())[0]
+        finally:
+            server.terminate()
+
+
 def time_changes(chromium: str) -> list[list[float]]:
     from playwright.sync_api import sync_playwright
 
-    command = [program("sced"), "serve", "mini-texas", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
-        try:
-            page = playwright.chromium.launch(executable_path=chromium).new_page(
-                viewport={"width": 1366, "height": 768}
-            )
-            page.goto(re.search(r"http://\S+", server.stdout.readline())[0])
-            page.wait_for_selector("main[aria-busy=false]")
-            return [page.evaluate(MOVE, percent) for percent in LOADS]
-        finally:
-            server.terminate()
+    with serving() as url, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": 1366, "height": 768})
+        page.goto(url)
+        page.wait_for_selector("main[aria-busy=false]")
+        return [page.evaluate(MOVE, percent) for percent in LOADS]
 
 
 def report(bench: Bench) -> Iterator[Row]:
@@ -62,7 +67,7 @@ def report(bench: Bench) -> Iterator[Row]:
 
 
 def live_page(bench: Bench) -> Iterator[Row]:
-    """`sced serve` on mini-texas, from a move of the load slider to redrawn charts"""
+    """`sced serve` on mini-texas, from a move of the load slider to a new diagram and explanation"""
     if not ((chromium := shutil.which("chromium")) and find_spec("playwright") and find_spec("waitress")):
         raise Missing("it needs chromium, Playwright and the extra `serve`")
     answered, drawn = zip(*time_changes(chromium), strict=True)

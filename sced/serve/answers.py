@@ -47,8 +47,12 @@ def view(classroom: Classroom, asked: Asked) -> dict[str, str]:
         "picture": picture(opened, cleared, scene, old_scene),
         "notes": _part("notes", scene.story, sentences, len(binding) - len(sentences), panels, warnings),
         "moved": _part("moved", moved),
-        "explanation": _part("explanation", told(opened, cleared, _name_to_explain(asked))),
     }
+
+
+def explain(classroom: Classroom, asked: Asked) -> dict[str, str]:
+    opened, changes = classroom.read(asked)
+    return {"html": _part("explanation", told(opened, classroom.cleared(opened, changes), _name_to_explain(asked)))}
 
 
 def picture(opened: Opened, cleared: Cleared, scene: Scene, before: Scene) -> str:

@@ -22,7 +22,13 @@ from sced.serve.workers import Answer, Workers
 _POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'"
 _MOST_BYTES = 1_000_000
 _HOUR_S, _YEAR_S = 3600, 365 * 24 * 3600
-_ANSWERS = {"view": answers.view, "clear": answers.report, "lp": answers.program, "check": answers.check}
+_ANSWERS: dict[str, Answer] = {
+    "view": answers.view,
+    "explain": answers.explain,
+    "lp": answers.program,
+    "clear": answers.report,
+    "check": answers.check,
+}
 
 
 def create_app(

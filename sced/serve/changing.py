@@ -2,15 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from cases import Case
-from cases.case import Arrays, derive, edited
+from cases.case import Arrays, derive
 from cases.columns import Columns
-from cases.edits import Edit, outage_edits
 from sced.serve.knobs import CAP_RULES, Changes, first_prices
 
 Values = Mapping[str, float]
@@ -21,19 +19,21 @@ _CELLS = {
     "branch_cap": ("caps", "branch", "cap"),
     "startup": ("resources", "resource", "startup_cost"),
 }
-# The table of what each switch takes out, its table by hour, and the cell that puts it back.
-_SWITCHED = {
-    "closed": ("branches", "hourly_branches", "in_service", True),
-    "available": ("resources", "availability", "status", "on"),
+_SWITCHED = {"closed": "branches", "available": "resources"}
+# By table: the column of names, the column and value that take one out, and the table of its statuses by hour.
+_TRIPS = {
+    "branches": ("branch", "in_service", False, "hourly_branches"),
+    "resources": ("resource", "status", "out", "availability"),
 }
 
 
 def changed_case(case: Case, hour: int | None, changes: Changes) -> Case:
-    """Each number was checked as it was read, so only a trip needs the whole case to be checked again."""
+    """Each number was checked as it was read. Checking the whole case again would take longer than clearing it."""
     by_kind: dict[str, dict[str, float]] = defaultdict(dict)
     for kind, name, value in changes:
         by_kind[kind][name] = value
-    case = _switched(case, tuple(change for change in changes if change.kind in _SWITCHED))
+        if kind in _SWITCHED:
+            case = _switched(case, _SWITCHED[kind], name, bool(value))
     for kind, values in by_kind.items():
         if kind in _CELLS:
             table, key, column = _CELLS[kind]
@@ -46,14 +46,16 @@ def changed_case(case: Case, hour: int | None, changes: Changes) -> Case:
     return case.with_rules(rules) if rules else case
 
 
-@lru_cache(32)
-def _switched(case: Case, switches: Changes) -> Case:
-    edits = []
-    for kind, name, is_on in switches:
-        table, hourly, column, in_service = _SWITCHED[kind]
-        tables = {table: getattr(case, table), hourly: getattr(case, hourly)}
-        edits += [Edit(table, name, column, in_service)] if is_on else outage_edits(tables, name)
-    return edited(case, edits)
+def _switched(case: Case, table: str, name: str, is_on: bool) -> Case:
+    """A branch or a resource in or out of service. What is tripped stays out, whatever its rows by hour say."""
+    if is_on:  # which is rare, and can add a contingency
+        return case.edit(table, name, **({"in_service": True} if table == "branches" else {"status": "on"}))
+    key, column, out, by_hour = _TRIPS[table]
+    rows, hourly = (getattr(Arrays(case), its) for its in (table, by_hour))
+    tripped = {table: _set(rows, key, column, {name: out})}
+    if (brought_back := (hourly[key] == name) & (hourly.status != "")).any():
+        tripped[by_hour] = hourly.assign(status=np.where(brought_back, "out", hourly.status))
+    return derive(case, **tripped)
 
 
 def _rules(case: Case, changes: Mapping[str, Values]) -> dict[str, Any]:
@@ -81,5 +83,5 @@ def _rerated(branches: Columns, normal_mw: Values) -> Columns:
     return rerated.assign(emergency_mw=branches.emergency_mw * scale)
 
 
-def _set(rows: Columns, key: str, column: str, values: Values) -> Columns:
+def _set(rows: Columns, key: str, column: str, values: Mapping[str, Any]) -> Columns:
     return rows.assign(**{column: np.array([values.get(name, old) for name, old in rows.rows(key, column)])})

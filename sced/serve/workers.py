@@ -1,5 +1,6 @@
 """Who works out the answers. Processes of their own use every core, and leave the server free to send pages."""
 
+import gc
 import json
 import multiprocessing
 import threading
@@ -9,7 +10,6 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from functools import partial
-from multiprocessing.connection import Connection
 from typing import Any
 
 from cases import InputError
@@ -19,60 +19,76 @@ from sced.serve.classroom import Asked, Classroom, Opened
 from sced.sweeps.local import inherited_by_a_worker, start_worker
 
 Answer = Callable[[Classroom, Asked], Any]
-_MOST_KEPT = 64
+_MOST_KEPT = 256
 _own: dict[str, Classroom] = {}  # a worker process's classroom
 
 
 class Workers:
     """`count` processes, each with a classroom of its own; or with 0, one thread of this process.
 
-    The last few answers are kept, so a class that all ask the same thing waits for one solve.
+    The last answers are kept, so a class that all ask the same thing waits for one solve. A question about changes
+    that a worker has lately cleared goes to that worker, and any other to the one with the least to do.
     """
 
     def __init__(self, classroom: Classroom, count: int = 0) -> None:
-        self._classroom, self._count = classroom, count
+        self._classroom, self._in_processes = classroom, count > 0
+        self._lifeline, self._held = multiprocessing.Pipe(duplex=False) if count else (None, None)
+        self._pools = [self._new_pool() for _ in range(max(count, 1))]
+        self._waiting = [0] * len(self._pools)
         self._lock = threading.Lock()
         self._kept: OrderedDict[tuple[Answer, str], Future] = OrderedDict()
-        self._pool = self._new_pool()
+        self._worker_of: OrderedDict[str, int] = OrderedDict()
 
     def answer(self, answer: Answer, asked: Asked) -> Any:
-        key, pool = (answer, json.dumps(asked, sort_keys=True)), self._pool
+        question = answer, json.dumps(asked, sort_keys=True)
+        state = json.dumps([asked.get(key) for key in ("case", "changes", "exercise")])
+        with self._lock:
+            least_busy = self._waiting.index(min(self._waiting))
+            worker = _remember(self._worker_of, state, self._worker_of.get(state, least_busy))
+            pool = self._pools[worker]
+            self._waiting[worker] += 1
         try:
             with self._lock:
-                if key not in self._kept:
-                    work = partial(_in_a_worker, answer) if self._count else partial(answer, self._classroom)
-                    with inherited_by_a_worker():
-                        self._kept[key] = pool.submit(work, asked)
-                self._kept.move_to_end(key)
-                future = self._kept[key]
-                if len(self._kept) > _MOST_KEPT:
-                    self._kept.popitem(last=False)
+                future = _remember(self._kept, question, self._kept.get(question) or self._submit(pool, answer, asked))
             return future.result()
         except BrokenProcessPool:
             with self._lock:
-                if pool is self._pool:
-                    self._kept.clear()
-                    self._pool = self._new_pool()
+                self._kept.pop(question, None)
+                if pool is self._pools[worker]:
+                    self._pools[worker] = self._new_pool()
             raise SolveError("a solver process ended, perhaps for want of memory. Try again.") from None
+        finally:
+            with self._lock:
+                self._waiting[worker] -= 1
+
+    def _submit(self, pool: Executor, answer: Answer, asked: Asked) -> Future:
+        return pool.submit(
+            partial(_in_a_worker, answer) if self._in_processes else partial(answer, self._classroom), asked
+        )
 
     def _new_pool(self) -> Executor:
-        if not self._count:
+        if not self._lifeline:
             return ThreadPoolExecutor(1)
-        context = multiprocessing.get_context("spawn")
-        lifeline, self._held = context.Pipe(duplex=False)  # the workers end when this process does
-        pool = ProcessPoolExecutor(self._count, context, _start, (lifeline, self._classroom.first))
+        pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), start_worker, (self._lifeline,))
         with inherited_by_a_worker():
-            for _ in range(self._count):  # a pool starts a process only when it has work for one
-                pool.submit(int)
+            pool.submit(_prepare, self._classroom.first)
         return pool
 
 
-def _start(lifeline: Connection, first: Opened) -> None:
+def _remember(kept: OrderedDict, key: Any, value: Any) -> Any:
+    kept[key] = value
+    kept.move_to_end(key)
+    if len(kept) > _MOST_KEPT:
+        kept.popitem(last=False)
+    return value
+
+
+def _prepare(first: Opened) -> None:
     """Clear and draw the first case before anyone asks. If that fails, it fails again for whoever does."""
-    start_worker(lifeline)
     _own["classroom"] = classroom = Classroom(first.case, first.hour, first.lesson)
     with suppress(InputError, SolveError):
         answers.view(classroom, {})
+    gc.freeze()  # or each collection would pass over all that has been imported
 
 
 def _in_a_worker(answer: Answer, asked: Asked) -> Any:

@@ -15,11 +15,11 @@ from sced.report.style import short
 
 MOST_BUSES, MOST_BRANCHES, MOST_RESOURCES = 14, 22, 16
 HEAD_HEIGHT, UNIT_HEIGHT, ROW_HEIGHT = 24, 33, 19  # of a bus's name and price, a resource, and a load or bids
-LABEL_HEIGHT, INDENT = 32, 32
+LABEL_HEIGHT, INDENT = 36, 32
 METER_WIDTH = 170  # of the bars of output, which a case of one bus has room for
 _PARALLEL_GAP = 56
 _LEAST_CANVAS = np.array([580.0, 290.0])
-_MOST_FILLED = 0.33  # the share of the canvas that text may take
+_MOST_FILLED = 0.34  # the share of the canvas that text may take
 
 
 class Station(NamedTuple):
@@ -62,7 +62,7 @@ def plan_of(case: Case, with_bids: bool) -> Plan:
     sizes = np.array([_station_size(case, bus, (bus in loaded) + (bus in bid_at)) for bus in buses])
     for ends, parallel in links.items():
         sizes[list(ends), 1] = sizes[list(ends), 1].clip(min=_PARALLEL_GAP * (len(parallel) - 1) + 16)
-    labels = np.array([_label_size(parallel) for parallel in links.values()]).reshape(-1, 2)
+    labels = np.array([_label_size(case, parallel) for parallel in links.values()]).reshape(-1, 2)
     canvas = _canvas(sizes, labels)
     placed = place(Parts(canvas, sizes, labels, np.array(list(links), dtype=np.intp).reshape(-1, 2)), _wanted(case))
 
@@ -93,9 +93,11 @@ def _station_size(case: Case, bus: str, other_rows: int) -> tuple[float, float]:
     return max(widths), max(HEAD_HEIGHT + UNIT_HEIGHT * len(units) + ROW_HEIGHT * other_rows, 36)
 
 
-def _label_size(parallel: list[str]) -> tuple[float, float]:
-    width = max(100, *(text_width(short(name), 11) + 10 for name in parallel))
-    return width, LABEL_HEIGHT + _PARALLEL_GAP * (len(parallel) - 1)
+def _label_size(case: Case, parallel: list[str]) -> tuple[float, float]:
+    ratings = dict(Arrays(case).branches.rows("branch", "normal_mw"))
+    loadings = [f"{ratings[name]:,.1f} of {ratings[name]:,.0f} MW" for name in parallel]
+    widths = [*(text_width(short(name), 11) for name in parallel), *(text_width(text, 12) for text in loadings)]
+    return max(widths) + 8, LABEL_HEIGHT + _PARALLEL_GAP * (len(parallel) - 1)
 
 
 def _canvas(stations: Floats, labels: Floats) -> Floats:
@@ -111,7 +113,7 @@ def _frame(stations: dict[str, Station], routes: dict[str, Floats]) -> tuple[int
     corners += [(at.x + at.side * (at.width + meter), at.top + at.height) for at in stations.values()]
     for route in routes.values():
         corners += [route[1:3].mean(axis=0) + way * np.array([60, 20]) for way in (-1, 1)]
-    low, high = np.min(corners, axis=0) - (10, 18), np.max(corners, axis=0) + (10, 8)
+    low, high = np.min(corners, axis=0) - np.array([10, 18]), np.max(corners, axis=0) + 9
     return tuple(map(round, (*low, *(high - low))))
 
 

@@ -31,17 +31,21 @@ async function update() {
   history.replaceState(null, "", address());
 }
 
+// The prices come first. The rest waits until a moving slider stops.
 async function refresh() {
   const { view, why, contingency } = state;
   const request = asked();
-  const parts = await (await post("view", { ...request, explain: why, contingency })).json();
+  const parts = await (await post("view", { ...request, contingency })).json();
   if (view !== "diagram") delete parts.picture; // a map cannot be drawn while it is hidden
   for (const id in parts) await show(id, parts[id]);
   for (const part of $$("[data-explain]")) part.classList.toggle("chosen", part.dataset.explain === why);
   watchMap();
-  if (view === "diagram" || again) return;
-  const answer = await (view === "lp" ? post("lp", request) : post("clear", { ...request, map: false }));
-  await show(view, (await answer.json()).html);
+  const rest = {
+    lp: () => post("lp", request),
+    charts: () => post("clear", { ...request, map: false }),
+    explanation: () => post("explain", { ...request, explain: why }),
+  };
+  for (const id of [view, "explanation"]) if (id in rest && !again) await show(id, (await (await rest[id]()).json()).html);
 }
 
 function choose(choices) {
