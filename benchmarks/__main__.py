@@ -16,6 +16,7 @@ import typer
 
 from benchmarks import (
     auction,
+    classroom,
     day_ahead,
     further_runs,
     growth,
@@ -68,6 +69,7 @@ PIECES = {
     "ercot-model": Piece(history.network_model, "2 min"),
     "report": Piece(pages.report, "10 s"),
     "live-page": Piece(pages.live_page, "15 s"),
+    "classroom": Piece(classroom.classroom, "1 min", classroom.CASES),
 }
 
 

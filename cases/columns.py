@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+_TEXT = pd.Series([], dtype="str").dtype  # which is `object` before pandas 3
+
 
 class _Column:
     """One column's cells. Tables that are made from one another share it, and so its array and digest."""
@@ -74,7 +76,7 @@ class Columns:
         """Shared by all who ask, so never write into it."""
         arrays = {name: self[name] for name in self}
         return pd.DataFrame({
-            name: pd.Series(cells, dtype="str") if cells.dtype == object else cells for name, cells in arrays.items()
+            name: pd.array(cells, dtype=_TEXT) if cells.dtype == object else cells for name, cells in arrays.items()
         })  # fmt: skip
 
     def __getitem__(self, name: str) -> np.ndarray:

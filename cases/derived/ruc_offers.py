@@ -41,6 +41,8 @@ def owners_hsl_mw(case: Case, hour: int) -> dict[str, float]:
 
     That is 0, but for a combined-cycle train that RUC moved up from another configuration.
     """
+    if not len(case.ruc_commitments):
+        return {}
     resources, rows = case.resources, case.ruc_commitments
     rows = rows[(rows.hour == hour) & ~rows.resource.isin(resources.resource[resources.ruc_opt_out])]
     hsl_mw = dict(zip(resources.resource, limits_mw(case, [hour])[1][0].tolist(), strict=True))

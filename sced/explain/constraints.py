@@ -19,6 +19,8 @@ _SHOWN_MW = 0.005
 
 def explain_constraints(period: Period, name: str) -> list[Section]:
     """Every row of the shadow prices that has this name or is on this branch, and the branch if it has none."""
+    if name not in {*period.constraints.constraint, *period.case.constraints.constraint, *period.network.branches}:
+        return []
     binding, rows = period.binding, period.constraints
     priced = np.flatnonzero((binding.constraint == name) | (binding.element == name))
     unpriced = rows[((rows.constraint == name) | (rows.element == name)) & (rows.shadow_price <= 0)]

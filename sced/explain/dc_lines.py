@@ -13,6 +13,8 @@ from sced.explain.positions import DOWN, SAME_PRICE, UP
 
 def explain_dc_lines(period: Period, name: str) -> list[Section]:
     """The DC line that has this name, or an end with it."""
+    if not period.dc_end_names:
+        return []
     lines, ends = period.case.dc_lines, dc_ends(period.case)
     named = (lines.dc_line == name) | (period.case.resources.resource.to_numpy()[ends] == name).any(axis=1)
     return [_explain(period, lines.iloc[line], *ends[line]) for line in np.flatnonzero(named)]

@@ -26,6 +26,7 @@ Everything that has the name is shown, so a resource is always followed by its R
 import numpy as np
 
 from cases import Case, Fault, InputError
+from cases.case import Arrays
 from cases.errors import suggest
 from sced.clearing.results.outcome import Outcome
 from sced.explain.constraints import explain_constraints
@@ -47,16 +48,17 @@ def explain(result: Outcome, name: str) -> Explanation:
 
 def checked_name(case: Case, name: object, with_bids: bool = False) -> str:
     """The name as text. Raises `InputError`, with the near spellings, if nothing in the case has it."""
-    columns = [case.buses.bus, case.buses.zone, case.buses.hub, case.resources.resource, case.branches.branch]
+    tables = Arrays(case)
+    columns = [tables.buses.bus, tables.buses.zone, tables.buses.hub, tables.resources.resource, tables.branches.branch]
     columns += [
-        case.point_weights.settlement_point,
-        case.dc_lines.dc_line,
-        case.constraints.constraint,
-        case.contingencies.contingency,
-        case.as_demand.service,
-        case.as_plan.service,
+        tables.point_weights.settlement_point,
+        tables.dc_lines.dc_line,
+        tables.constraints.constraint,
+        tables.contingencies.contingency,
+        tables.as_demand.service,
+        tables.as_plan.service,
     ]
-    bids = {*case.energy_bids.bid.tolist(), *case.ptp_bids.bid.tolist()}
+    bids = {*tables.energy_bids.bid.tolist(), *tables.ptp_bids.bid.tolist()}
     known, text = {known for column in columns for known in column.tolist()} - {""}, str(name)
     known |= bids if with_bids else set()
     if text in known or len(station_buses(case, text)):

@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from cases import Case
+from cases.case import Arrays
+from cases.columns import Columns
 from cases.hourly_network import dc_ends, dc_limits_mw
 from cases.schema import BASE_CASE
+from cases.schema.frames import own_copy
 from networks.arrays import Floats, Ints
 from sced.clearing.parts.curves import Curve
 from sced.clearing.parts.market import Clearing
 from sced.clearing.results.files import CONSTRAINT
-from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.outcome import Outcome, arrays_of
 from sced.explain.explanation import Section
 from sced.explain.positions import DOWN, SAME_MW, SEVERAL_ISLANDS, UP, Limit, Position
 
@@ -45,8 +48,13 @@ class Period(ABC):
 
     def rows(self, table: str, hour: int | None = None) -> pd.DataFrame:
         """This period's rows of a table, or another hour's; none if the result lacks it."""
-        rows = getattr(self.result, table, pd.DataFrame())
-        return rows[rows.hour == (hour or self.hour)].reset_index(drop=True) if "hour" in rows else rows
+        tables = arrays_of(self.result, on_demand=True)
+        if table not in tables:
+            return pd.DataFrame()
+        rows = tables[table]
+        if "hour" in rows and not (chosen := rows.hour == (hour or self.hour)).all():
+            return rows.frame[chosen].reset_index(drop=True)
+        return own_copy(rows.frame)
 
     @cached_property
     def islands(self) -> pd.DataFrame:
@@ -61,6 +69,8 @@ class Period(ABC):
     @cached_property
     def dc_positions(self) -> dict[str, Position]:
         """Each DC line that runs, as a path. It buys at one end, and sells what arrives at the other."""
+        if not len(Arrays(self.case).dc_lines):
+            return {}
         found, (least_mw,), (most_mw,) = {}, *dc_limits_mw(self.case, [self.hour])
         for line, ends, low, high in zip(
             self.case.dc_lines.itertuples(), dc_ends(self.case), least_mw, most_mw, strict=True
@@ -158,10 +168,13 @@ class Period(ABC):
 
     def _by_constraint(self, *columns: str) -> list[np.ndarray]:
         """Columns of the shift factors, as constraints × points. Rows with one label come in their elements' order."""
-        rows, points = self.rows("shift_factors"), len(self.prices)
-        blocks = rows[::points].reset_index(drop=True).sort_values(CONSTRAINT, kind="stable").index.to_numpy()
-        order = blocks[np.argsort(self.binding.sort_values([*CONSTRAINT, "element"]).index)]
-        return [rows[column].to_numpy().reshape(-1, points)[order] for column in columns]
+        rows, points = arrays_of(self.result, on_demand=True)["shift_factors"], len(self.prices)
+        rows = rows.where(rows.hour == self.hour) if "hour" in rows else rows
+        blocks = list(rows.where(slice(None, None, points)).rows(*CONSTRAINT))
+        binding = list(Columns.of(self.binding).rows(*CONSTRAINT, "element"))
+        by_label = [sorted(range(len(labels)), key=labels.__getitem__) for labels in (blocks, binding)]
+        order = np.array(by_label[0], dtype=int)[np.argsort(by_label[1])]
+        return [rows[column].reshape(-1, points)[order] for column in columns]
 
 
 def label(constraint: Any) -> str:

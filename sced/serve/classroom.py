@@ -80,11 +80,18 @@ class Classroom:
         case = self.first.case if is_first else self._load(self._bundled[name])
         tables = Arrays(case)
         needs_hour = lesson.market == "dam" or (len(tables.loads) and not tables.buses.load_mw.any())
-        usual = (self.first.hour if is_first else None) or lesson.hour or (1 if needs_hour else 0)
+        usual = (
+            (self.first.hour if is_first else None)
+            or lesson.hour
+            or case.rules["default_hour"]
+            or (1 if needs_hour else 0)
+        )
         hour = str(asked.get("hour", usual))
         if hour not in map(str, range(case.hours + 1)):
             raise InputError(f"the case has hours 1 to {case.hours}")
-        return Opened(name, case, lesson, int(hour) or (1 if lesson.market == "dam" else None))
+        return Opened(
+            name, case, lesson, int(hour) or case.rules["default_hour"] or (1 if lesson.market == "dam" else None)
+        )
 
     def read(self, asked: Asked) -> tuple[Opened, Changes]:
         opened = self.open(asked)

@@ -32,7 +32,8 @@ def opening_page(classroom: Classroom, opened: Opened, plotly_url: str) -> str:
         "plotly": plotly_url,
     }
     hourly = any(rows.hour.any() for rows in (tables.loads, tables.availability, tables.offers, tables.as_demand))
-    hours = range(1, opened.case.hours + 1) if opened.market == "dam" else range(opened.case.hours + 1 if hourly else 0)
+    needs_hour = opened.market == "dam" or opened.case.rules["default_hour"] or not tables.buses.load_mw.any()
+    hours = range(1 if needs_hour else 0, opened.case.hours + 1) if hourly or opened.market == "dam" else ()
     return render(
         "live.html",
         TEMPLATES,

@@ -39,7 +39,11 @@ def open_server(
 
     listener = _listen(host, port)
     workers = Workers(classroom, min(cores(), _MOST_WORKERS))
-    workers.answer(prove_lesson, {})
+    try:
+        workers.answer(prove_lesson, {})
+    except BaseException:
+        listener.close()
+        raise
     shared = not ipaddress.ip_address(listener.getsockname()[0]).is_loopback
     own_names = [socket.gethostname(), f"{socket.gethostname()}.local"] if shared else []
     app = create_app(classroom, [host, *own_names, *host_names], shared, workers)

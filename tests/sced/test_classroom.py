@@ -119,7 +119,7 @@ def test_the_lp_has_its_numbers_and_marks_what_binds_with_its_dual(visitor):
 
 @pytest.mark.parametrize(
     ("typed", "verdict"),
-    [("3335", "Right"), (" $3,335.00/MWh", "Right"), ("3336", "Not yet"), ("-3335", "Not yet"), 
+    [("3335", "Right"), (" $3,335.00/MWh", "Right"), ("3336", "Not yet"), ("-3335", "Not yet"),
      ("33,35", "Give a number"), ("nan", "Give a number"), ("3335 or 20", "Give a number")],
 )  # fmt: skip
 def test_an_answer_may_have_a_unit_and_only_a_right_one_gets_the_working(visitor, typed, verdict):

@@ -1,7 +1,9 @@
 """A snapshot on its plan, as SVG. The template escapes every name."""
 
 import math
+from itertools import accumulate
 from pathlib import Path
+from types import SimpleNamespace as Shape
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from sced.report.page import render
 from sced.report.style import short
 
 # ColorBrewer's blue to red, as on the map.
-_COLOURS = np.array([(69, 117, 180), (145, 191, 219), (255, 255, 191), (253, 174, 97), (215, 48, 39)])
+_COLOURS = ((69, 117, 180), (145, 191, 219), (255, 255, 191), (253, 174, 97), (215, 48, 39))
 _SAME = 0.005
 _OVER_MW = 0.05
 
@@ -26,8 +28,8 @@ def draw(plan: Plan, now: Snapshot, before: Snapshot | None = None) -> str:
     before = before or now
     prices = [bus.lmp for shown in (now, before) for bus in shown.buses.values() if bus.energised] or [0.0]
     scale = min(prices), max(prices)
-    stations = [_station(name, station, now, before, scale) for name, station in plan.stations.items()]
-    lines = [_line(name, line, plan.routes[name], now) for name, line in now.lines.items()]
+    stations = [Shape(**_station(name, at, now, before, scale)) for name, at in plan.stations.items()]
+    lines = [Shape(**_line(name, line, plan.routes[name], now)) for name, line in now.lines.items()]
     steps = np.linspace(*scale, len(_COLOURS))
     legend = {"ends": list(map(dollars, scale)), "colours": [_colour(step, scale) for step in steps]}
     values: dict[str, Any] = {
@@ -54,8 +56,10 @@ def _price_text(price: float) -> str:
 def _colour(price: float, scale: tuple[float, float]) -> str:
     low, high = scale
     share = (price - low) / (high - low) if high - low > _SAME else 0.5
-    channels = (np.interp(share, np.linspace(0, 1, len(_COLOURS)), channel) for channel in _COLOURS.T)
-    return "#" + "".join(f"{round(channel):02x}" for channel in channels)
+    along = min(max(share, 0), 1) * (len(_COLOURS) - 1)
+    step = min(int(along), len(_COLOURS) - 2)
+    channels = zip(_COLOURS[step], _COLOURS[step + 1], strict=True)
+    return "#" + "".join(f"{round(start + (along - step) * (end - start)):02x}" for start, end in channels)
 
 
 def _station(name: str, at: Station, now: Snapshot, before: Snapshot, scale: tuple[float, float]) -> dict[str, Any]:
@@ -63,8 +67,8 @@ def _station(name: str, at: Station, now: Snapshot, before: Snapshot, scale: tup
     units = [_unit(unit, its, before.units[unit]) for unit, its in now.units.items() if its.bus == name]
     others = _load_and_bids(bus, at)
     heights = [sizes.UNIT_HEIGHT] * len(units) + [sizes.ROW_HEIGHT] * len(others)
-    tops = at.top + sizes.HEAD_HEIGHT + np.cumsum([0, *heights])
-    feeders = [feeder | {"y": tops[row] + heights[row] / 2} for row, feeder in enumerate(units + others)]
+    tops = list(accumulate(heights, initial=at.top + sizes.HEAD_HEIGHT))
+    feeders = [Shape(**feeder, y=tops[row] + heights[row] // 2) for row, feeder in enumerate(units + others)]
     price = dollars(bus.lmp)
     is_dark = scale[1] - scale[0] > _SAME and not 0.1 < (bus.lmp - scale[0]) / (scale[1] - scale[0]) < 0.9
     notes = [bus.note, f"was {dollars(old_lmp)}" if abs(bus.lmp - old_lmp) >= _SAME else ""]
@@ -122,12 +126,12 @@ def _line(name: str, line: Line, route: Floats, now: Snapshot) -> dict[str, Any]
         "points": " ".join(f"{across:.0f},{down:.0f}" for across, down in route.tolist()),
         "texts": texts,
         "state": state,
-        "x": x,
-        "y": y,
+        "x": round(x),
+        "y": round(y),
         "width": width,
         "height": height,
-        "arrow": past_label if line.closed and flow != "0" else None,
-        "angle": math.degrees(math.atan2(span[1], span[0])),
+        "arrow": round(past_label) if line.closed and flow != "0" else None,
+        "angle": round(math.degrees(math.atan2(span[1], span[0]))),
     }
 
 

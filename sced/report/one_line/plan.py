@@ -23,10 +23,10 @@ _MOST_FILLED = 0.34  # the share of the canvas that text may take
 
 
 class Station(NamedTuple):
-    x: float  # of its busbar
-    top: float
-    width: float
-    height: float
+    x: int  # of its busbar
+    top: int
+    width: int
+    height: int
     side: int
     has_load: bool
     has_bids: bool
@@ -44,9 +44,10 @@ def is_small(case: Case) -> bool:
     return all(len(table) <= most for table, most in sizes)
 
 
-def text_width(text: str, size: float = 13) -> float:
+@lru_cache(1024)
+def text_width(text: str, size: float = 13) -> int:
     """Near enough for a sans-serif font, in which capitals are the wider."""
-    return size * sum(0.7 if letter.isupper() else 0.3 if letter in " ,." else 0.57 for letter in text)
+    return round(size * sum(0.7 if letter.isupper() else 0.3 if letter in " ,." else 0.57 for letter in text))
 
 
 @lru_cache(32)
@@ -68,7 +69,8 @@ def plan_of(case: Case, with_bids: bool) -> Plan:
 
     stations = {}
     for bus, (x, y), (width, height), side in zip(buses, placed.centres, sizes, placed.sides, strict=True):
-        stations[bus] = Station(x - side * width / 2, y - height / 2, width, height, side, bus in loaded, bus in bid_at)
+        box = [round(figure) for figure in (x - side * width / 2, y - height / 2, width, height, side)]
+        stations[bus] = Station._make([*box, bus in loaded, bus in bid_at])
     from_bus, routes = dict(tables.branches.rows("branch", "from_bus")), {}
     for (ends, parallel), terminals in zip(links.items(), placed.terminals, strict=True):
         for number, branch in enumerate(parallel):
