@@ -1,5 +1,6 @@
 """`sced serve`."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -55,4 +56,5 @@ def serve(
         address = "localhost"
     url = f"http://{f'[{address}]' if ':' in address else address}:{server.effective_port}/"
     print(terminal.plain(f"Serving {opened.name} at {url} (Ctrl-C stops it)"), flush=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers are put away, as on Ctrl-C
     server.run()

@@ -22,6 +22,7 @@ Asked = Mapping[str, Any]
 # `dam` is built on `sced`, so the page knows the Day-Ahead Market only by this public name.
 _DAY_AHEAD = "dam:run"
 _MOST_DAM_SECONDS = 20
+_MANY_BUSES = 100  # from which results take enough memory that only a few are kept
 
 
 class UnknownCaseError(InputError):
@@ -69,8 +70,7 @@ class Classroom:
         self._bundled = bundled_cases()
         self.lessons = {name: lesson_in(path) for name, path in self._bundled.items()} | {case.name: self.first.lesson}
         self._load = cache(cases.load)
-        self._unchanged = lru_cache(16)(self._clear)
-        self._changed = lru_cache(64 if len(case.buses) < 100 else 8)(self._clear)
+        self._kept_small, self._kept_large = lru_cache(100)(self._clear), lru_cache(4)(self._clear)
 
     def open(self, asked: Asked) -> Opened:
         name = str(asked.get("case", self.first.name))
@@ -102,7 +102,8 @@ class Classroom:
 
     def cleared(self, opened: Opened, changes: Changes = ()) -> Cleared:
         """The last few are kept, so that a click on a bus, or on another hour of the DAM, solves nothing."""
-        return (self._changed if changes else self._unchanged)(opened.name, opened.offer_hour, changes)
+        kept = self._kept_small if len(Arrays(opened.case).buses) < _MANY_BUSES else self._kept_large
+        return kept(opened.name, opened.offer_hour, changes)
 
     def _clear(self, name: str, hour: int | None, changes: Changes) -> Cleared:
         opened = self.open({"case": name, "hour": hour or 0})

@@ -19,7 +19,7 @@ from sced.serve.classroom import Asked, Classroom, Opened
 from sced.sweeps.local import inherited_by_a_worker, start_worker
 
 Answer = Callable[[Classroom, Asked], Any]
-_MOST_KEPT = 256
+_MOST_KEPT = 100
 _own: dict[str, Classroom] = {}  # a worker process's classroom
 
 
