@@ -119,7 +119,8 @@ def test_names_stay_text_in_headings_tables_and_charts(visit, tmp_path):
         assert column(page, "Prices", "LMP")[AWKWARD] == "10.00"
         assert page.locator("main b, main i").count() == 0
         assert names["CHEAP"] in page.locator("[data-name=supply_stack] .legendtext").all_text_contents()
-        assert page.locator("[data-name=constraints] .ytick text").all_text_contents() == [names["AB"]]
+        name_and_stations = f"{names['AB']}{AWKWARD} to {names['B']}"
+        assert page.locator("[data-name=constraints] .ytick text").all_text_contents() == [name_and_stations]
         buses = page.locator("[data-name=map] .scatter:has(.textpoint)").last
         buses.locator(".point").first.hover(force=True)
         assert page.locator(".hovertext").text_content() == f"{AWKWARD}$10.00"
