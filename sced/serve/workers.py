@@ -32,7 +32,8 @@ class Workers:
 
     def __init__(self, classroom: Classroom, count: int = 0) -> None:
         self._classroom, self._in_processes = classroom, count > 0
-        self._lifeline, self._held = multiprocessing.Pipe(duplex=False) if count else (None, None)
+        if self._in_processes:  # which end when this process lets go of the other end
+            self._lifeline, self._held = multiprocessing.Pipe(duplex=False)
         self._pools = [self._new_pool() for _ in range(max(count, 1))]
         self._waiting = [0] * len(self._pools)
         self._lock = threading.Lock()
@@ -67,7 +68,7 @@ class Workers:
         )
 
     def _new_pool(self) -> Executor:
-        if not self._lifeline:
+        if not self._in_processes:
             return ThreadPoolExecutor(1)
         pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), start_worker, (self._lifeline,))
         with inherited_by_a_worker():

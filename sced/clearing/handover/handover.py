@@ -5,7 +5,8 @@ Pyomo's components take a while to import, so that waits until one is needed.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -110,7 +111,8 @@ class Handover:
         return prices.row_duals.take(numbers, mode="clip") * (numbers < len(prices.row_duals)) + 0.0
 
 
-class Solved(NamedTuple):
+@dataclass(frozen=True)
+class Solved:
     """What a result keeps of its market. Calling it makes the named model."""
 
     handover: Handover
