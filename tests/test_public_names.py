@@ -93,7 +93,8 @@ sced replay SOURCES... --out --date --restart --report --rules --set --edit --tr
 sced shift-factors SOURCES... --out --report --rules --set
 sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --time --report --workers --scheduler --edit
     --trip --conditions
-sced serve CASE --host --port --allow-host --lesson --answer-key --rules --set --contingencies --hour --date --time --edit --trip --conditions
+sced serve CASE --host --port --allow-host --lesson --answer-key --rules --set --contingencies --hour --date --time
+    --edit --trip --conditions
 sced zonal CASE --out --rules --set --contingencies --hour --date --time --edit --trip --conditions
 sced cases
 sced new FILE.xlsx --overwrite
