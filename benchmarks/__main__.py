@@ -63,6 +63,7 @@ PIECES = {
     "further-runs": Piece(further_runs.further_runs, "3 min", tuple(further_runs.JOBS)),
     "many-runs": Piece(further_runs.many_runs, "4 min", ("10000",)),
     "sweep": Piece(sweep.sweep, "1 min"),
+    "study": Piece(sweep.study, "20 min", tuple(sweep.STUDY_TARGETS)),
     "tracker": Piece(tracker.tracker, "1 min"),
     "replay": Piece(history.replay, "6 min", history.DAYS),
     "shift-factors": Piece(history.shift_factors, "2 min"),

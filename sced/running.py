@@ -73,6 +73,7 @@ def _run(case: Case, hour: int | None, start: Start | None, extend: Extend | Non
         hour=period or None,
         cutoff_mismatch_mw=float(mismatch.max(initial=0)),
         solves=effort.solves,
+        cap_use=effort.cap_use.by_rule(case.rules),
         timings=timings | {"highs_s": effort.highs_s, "total_s": time.perf_counter() - started},
         **_first_step_summary(solution),
         **last.handover.summary(),

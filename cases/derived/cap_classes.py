@@ -1,5 +1,8 @@
 """Attachment P 3.5: the generic cap of each class of constraint."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -8,6 +11,7 @@ from cases.case import Case
 from cases.rules import Rules
 
 CLASSES = ("below_100kv", "from_100kv", "above_200kv", "base_case")
+CAP_RULES = tuple(f"caps.{name}" for name in (*CLASSES, "generic", "voltage", "cascading"))
 
 
 def branch_kv(case: Case) -> pd.Series:
@@ -30,6 +34,12 @@ def class_cap(kv: float, is_base_case: bool, rules: Rules) -> float:
 def named_cap(rules: Rules, name: str) -> float:
     """The cap of generic, voltage or cascading constraints, which is the base case's unless they have their own."""
     return rules[f"caps.{name}"] or rules["caps.base_case"]
+
+
+def caps_in_force(rules: Mapping[str, Any]) -> dict[str, float]:
+    """The value of each of `CAP_RULES`, with the base case's for those that follow it."""
+    followers = {key: rules[key] or rules["caps.base_case"] for key in CAP_RULES}
+    return followers | {f"caps.{name}": rules[f"caps.{name}"] for name in CLASSES}
 
 
 def generic_cap(rules: Rules) -> float:

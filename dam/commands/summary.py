@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sced.amounts import dollars
-from sced.commands.summary import CONSTRAINT_COLUMNS, MOST_ROWS, rows, show_columns, show_places
+from sced.commands.summary import CONSTRAINT_COLUMNS, MOST_ROWS, rows, show_columns, show_largest_parties, show_places
 from sced.commands.terminal import say, show_table
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def show_day(result: "Result") -> None:
     _show_starts(result.dispatch)
     _show_constraints(result.shadow_prices)
     _show_awards(result.awards)
+    show_largest_parties(result.parties, "$")
     _show_money(result)
 
 

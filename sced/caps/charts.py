@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cases.rules import Rules
+from sced.clearing.results.stations import limited_line
 from sced.report.charts import PALETTE, SEQUENTIAL, label, line_style, new_figure
 
 _IMPACT = "Shift factor difference of the marginal units"
@@ -60,7 +61,7 @@ def impact_figure(impacts: pd.DataFrame) -> Any:
 def ranking_figure(pairs: pd.DataFrame, shares: pd.DataFrame, lowest_cap: float) -> Any:
     """Each of the highest caps, as the lowest cap plus what each factor adds."""
     top = pairs.head(_MOST_BARS)
-    names = [label(f"{row.branch} {row.direction}, {row.contingency}") for row in top.itertuples()]
+    names = [_placed(f"{row.branch} {row.direction}, {row.contingency}", row) for row in top.itertuples()]
     figure = new_figure(f"The {len(top)} highest caps, by factor", _CAP)
     figure.add_bar(y=names, x=[lowest_cap] * len(top), name="lowest cap", orientation="h", marker_color="#dddddd")
     for index, factor in enumerate(shares):
@@ -96,8 +97,16 @@ def _move_figures(moves: pd.DataFrame | None) -> list[Any]:
 
 
 def _names(rows: pd.DataFrame) -> pd.Series:
-    parts = zip(rows.constraint, rows.contingency, rows.direction, strict=True)
-    return pd.Series([label(", ".join(filter(None, names))) for names in parts], rows.index, dtype="str")
+    names = [
+        _placed(", ".join(filter(None, (row.constraint, row.contingency, row.direction))), row)
+        for row in rows.itertuples()
+    ]
+    return pd.Series(names, rows.index, dtype="str")
+
+
+def _placed(name: str, row: Any) -> str:
+    """With its stations and kV, where the case has them."""
+    return label(f"{name} ({limited_line(row)})" if limited_line(row) else name)
 
 
 def _hours_figure(constraints: pd.DataFrame, limit_h: float, days: int) -> Any:

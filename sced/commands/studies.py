@@ -1,4 +1,4 @@
-"""What the commands that clear many cases share: `sced sweep`, `dam sweep` and `sced caps resolve`."""
+"""What the commands that clear many cases share: `sced sweep`, `dam sweep`, `sced caps study` and `resolve`."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from sced.sweeps.findings import Findings
     from sced.sweeps.sources import Sources
-    from sced.sweeps.workers import Progress
+    from sced.sweeps.workers import Progress, Workers
 
 CaseNames = Annotated[
     list[str] | None,
@@ -30,6 +30,7 @@ WorkerCount = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Another number draws another --sample.")]
 MOST_ROWS = 25
 _SECONDS_BETWEEN_LINES = 2
 
@@ -49,6 +50,30 @@ def find_cases(names: list[str] | None, given: options.CaseOptions, by_run: bool
         edits=given.edits or (),
         trips=given.trips or (),
         by_run=by_run,
+    )
+
+
+@contextmanager
+def sweeping(pool: WorkerOptions, out: Path | None, report: Path | None) -> Iterator["Workers"]:
+    """Workers whose progress is shown. After Ctrl-C it says what was kept."""
+    from sced.report.html import check_report
+    from sced.sweeps.workers import Workers
+
+    if report:
+        check_report(report)
+    try:
+        with showing_progress("runs") as progress:
+            yield Workers(pool.workers, pool.scheduler, progress)
+    except KeyboardInterrupt:
+        kept = "the finished runs are saved, and the same command resumes" if out else "with --out a sweep can resume"
+        terminal.progress(f"interrupted: {kept}")
+        raise typer.Exit(terminal.INTERRUPTED) from None
+
+
+def counts(summary: dict[str, Any]) -> str:
+    skipped = f"{summary['skipped']:,} not solved again as no changed cap binds, " if summary["skipped"] else ""
+    return (
+        f"{summary['runs']:,} runs, {summary['resumed']:,} of them saved earlier, {skipped}{summary['failed']:,} failed"
     )
 
 

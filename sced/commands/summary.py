@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from sced.result import Result
 
-MOST_ROWS = 12
+MOST_ROWS, _MOST_PARTIES = 12, 3
 CONSTRAINT_COLUMNS = {"constraint": "Constraint", "contingency": "Contingency", "direction": "Direction"}
 FLOW_COLUMNS = CONSTRAINT_COLUMNS | {"flow_mw": "Flow MW", "limit_mw": "Limit"}
 
@@ -46,6 +46,7 @@ def show_sced(result: "Result") -> None:
         say(f"The shift factor cutoff leaves flows up to {summary['cutoff_mismatch_mw']:,.2f} MW from true ones.")
     _show_filters(result.tables)
     _show_resources(result.dispatch)
+    show_largest_parties(result.parties, "$/h")
     if "as_prices" in result.tables:
         adder = {"price_adder": "Adder"} if "price_adder" in system else {}
         demand = {"service": "Service", "demand_mw": "Demand MW", "awarded_mw": "Awarded MW"}
@@ -65,6 +66,16 @@ def show_places(constraints: "pd.DataFrame", most: int = MOST_ROWS) -> None:
 
     for line in dict.fromkeys(filter(None, map(named_place, constraints[:most].itertuples()))):
         say(f"  {line}")
+
+
+def show_largest_parties(parties: "pd.DataFrame", unit: str) -> None:
+    """A few of each type, in a case that has several zones or gives owners."""
+    grouped = parties[parties.type.isin(["load_zone", "resource_kind", "owner"])]
+    if (grouped.type == "load_zone").sum() > 1 or (grouped.type == "owner").any():
+        by_size = grouped.sort_values("energy", key=abs, ascending=False, kind="stable")
+        largest = by_size.groupby("type").head(_MOST_PARTIES).sort_values("type", kind="stable")
+        title = f"The largest parties: paid for energy, {unit} (below 0 where they pay)"
+        show_columns(title, largest, party="Party", type="Type", energy="Paid")
 
 
 def _show_resources(dispatch: "pd.DataFrame") -> None:

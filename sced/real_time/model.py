@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from sced.clearing.parts.security import Security
 from sced.clearing.pricing.prices import Prices, read_prices
 from sced.clearing.pricing.problem import Problem, solve_for_prices
 from sced.clearing.pricing.ties import share_ties
+from sced.real_time.cap_use import CapUse
 from sced.real_time.energy import BasePoints
 from sced.real_time.limits import DispatchLimits, dispatch_limits
 from sced.real_time.penalties import shadow_price_caps, under_generation_curve
@@ -73,6 +74,7 @@ class Effort:
     build_s: float = 0.0
     solve_s: float = 0.0
     highs_s: float = 0.0
+    cap_use: CapUse = field(default_factory=CapUse)
 
 
 class Start(NamedTuple):
@@ -113,6 +115,7 @@ class Interval:
         prices = read_prices(problem)
         share_ties(problem, prices)
         market.solver.simplex.release()
+        self._effort.cap_use.note(prices, caps)
         self._effort.solves += market.solver.solves
         self._effort.build_s += built - started
         self._effort.solve_s += time.perf_counter() - built

@@ -53,6 +53,14 @@ def change_map(changes: Outcome) -> Chart:
     return figure
 
 
+def bare_map(case: Case, title: str, note: str) -> tuple[Chart, Floats]:
+    """The network with nothing on it yet, and where its branches end: branches × 2 × (x, y)."""
+    drawing = _Drawing(case, np.zeros(1))
+    figure = chart(title, note, drawing.background(), **drawing.layout())
+    figure["layout"]["meta"] |= {"name": "map"}
+    return figure, drawing.ends
+
+
 def _colour_steps(lmp: Floats) -> Floats:
     """The prices at even steps of the colour scale. They are quantiles, so no extreme price washes out the rest."""
     distinct = np.unique(lmp[np.isfinite(lmp)].round(2))

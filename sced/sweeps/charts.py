@@ -8,6 +8,7 @@ import pandas as pd
 from sced.report.charts import label, line_style, new_figure
 from sced.report.page import Page, Table
 from sced.sweeps.settings import described
+from sced.sweeps.sweep_tables import over_the_sample
 
 MOST_LINES = 12
 _MOST_LABELS = 24
@@ -17,7 +18,7 @@ LEGEND_BELOW = {"orientation": "h", "x": 0, "y": 0, "yref": "container"}
 def sweep_page(
     runs: pd.DataFrame, constraints: pd.DataFrame, parties: pd.DataFrame, summary: Mapping[str, Any]
 ) -> Page:
-    keys, solved = list(summary["vary"]), runs[runs.error == ""]
+    keys, solved = list(summary["vary"]), over_the_sample(runs[runs.error == ""], summary)
     mw, dollars = ("MWh", "&#36;") if summary["market"] == "dam" else ("MW", "&#36;/h")
     along = max(keys, key=lambda key: (runs[key].dtype.kind in "fi", runs[key].nunique()), default="case")
     lines = list(_lines(solved, [name for name in ("case", *keys) if name != along], along))

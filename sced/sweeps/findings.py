@@ -3,6 +3,7 @@
 import tempfile
 from abc import ABC, abstractmethod
 from importlib.util import find_spec
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -28,7 +29,7 @@ class Findings(ABC):
 
     def write(self, folder: str | Path) -> None:
         """Write the tables and summary.json, and the page of charts where the `report` extra is installed."""
-        files: dict[str, Content] = {file: getattr(self, table) for table, file in self.FILES.items()}
+        files: dict[str, Content] = {file: attrgetter(table)(self) for table, file in self.FILES.items()}
         files["summary.json"] = summary_json(self.summary)
         if can_draw():  # as one of the result's files, so that it never outlives its tables
             files[self.PAGE] = page_bytes(self._page())

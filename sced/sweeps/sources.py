@@ -1,5 +1,6 @@
 """The cases of a study: names, files and whole folders, each read only when its turn comes."""
 
+import datetime
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -16,9 +17,10 @@ from cases.files.atomic import MANIFEST
 from cases.files.limits import is_litter
 from cases.importers.ercot.runs import Runs, with_edits_that_apply
 from cases.importers.ercot.times import label
-from cases.loading import bundled_cases
+from cases.loading import bundled_cases, has_year
 from cases.rules import DEFAULT_PRESET, check_settings, load_rules
 from cases.save_case.containers import find_container
+from cases.years.year import Year
 from sced.sweeps.journal import JOURNAL
 from sced.sweeps.report_days import find_days
 
@@ -59,6 +61,7 @@ class Sources:
         days, self._reports = find_days(paths if by_run else [])
         self.named = _named(list(dict.fromkeys(case for source in listed for case in self._within(source))))
         self._runs: dict[str, tuple[Runs, pd.Timestamp]] = {}
+        self._years: dict[str, Year] = {}
         for day in days:
             self._add_runs(day, is_alone=len(days) == 1)
 
@@ -70,10 +73,23 @@ class Sources:
         changes = {name: given for name, given in if_any.items() if given}
         return {name: str(value or "") for name, value in named.items()} | {"settings": self.settings} | changes
 
+    def year(self, name: str) -> Year | None:
+        """The year of a source that has one, as `texas` has."""
+        source = self.named[name]
+        if name not in self._years and not isinstance(source, Case) and has_year(source):
+            given: dict[str, Any] = {"contingencies": self._contingencies, "conditions": self._conditions}
+            year = cases.year(source, rules=self.rules, settings=self.settings, **given)
+            self._years[name] = year.with_standing(with_written_edits(year.standing, self._edits, self._trips))
+        return self._years.get(name)
+
+    def days(self, year: Year) -> list[datetime.date]:
+        """Those that are wanted. A year with no whole day refuses, and says why."""
+        return year.dates if year.dates and not self._date else [year.operating_day(self._date).date]
+
     def open(self, name: str) -> Case:
         if name in self._runs:
-            day, time = self._runs[name]
-            case = day.open(time).case(load_rules(self.rules or DEFAULT_PRESET), self.settings)
+            runs, time = self._runs[name]
+            case = runs.open(time).case(load_rules(self.rules or DEFAULT_PRESET), self.settings)
             return with_edits_that_apply(self._as_given(case), self._edits, self._trips)
         return with_written_edits(self._as_given(self.named[name]), self._edits, self._trips)
 

@@ -1,66 +1,76 @@
 """A sweep, from cases and settings to its tables. The market is whatever function clears a case."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import chain, groupby, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from cases import Case, Fault, InputError
 from cases.errors import name_some
-from sced.clearing.results.outcome import Outcome
+from cases.years.year import Year
+from sced.sweeps.batches import Anchor, Market, Planned, clear_alone, clear_in_turn, options_of
+from sced.sweeps.idle_caps import Record, SolvedRuns
 from sced.sweeps.journal import Journal, case_digest, run_key
-from sced.sweeps.measures import record_of
-from sced.sweeps.settings import HOUR, PRESET, Setting, checked_values, grid, masked_rules, under
+from sced.sweeps.sampling import Interval, Sample, open_source, standing_case
+from sced.sweeps.settings import HOUR, PRESET, checked_values, grid, masked_rules, under
 from sced.sweeps.sources import Sources
-from sced.sweeps.sweep_tables import Run, constraint_table, party_table, run_table, run_warnings
+from sced.sweeps.sweep_tables import Run, compact, constraint_table, party_table, run_table, run_warnings
 from sced.sweeps.swept import Sweep
 from sced.sweeps.tasks import Failure, Task, failure, refuse_if_all_bad
 from sced.sweeps.workers import Workers
 
+__all__ = ["Anchor", "Market", "clear_all", "run_sweep"]
 
-class Anchor(NamedTuple):
-    """A case's first run, from which its others may start. `rules` are all of them, so no worker reads a file."""
-
-    key: str
-    rules: dict[str, Any]
-    options: dict[str, Any]
-    setting_count: int
-
-
-class Market(NamedTuple):
-    """`clear(case, anchor, **options)` must pickle."""
-
-    name: str
-    clear: Callable[..., Outcome]
-    options: dict[str, Any]
+# A worker takes all the settings of an interval, and up to two days of intervals, if that leaves work for the others.
+_SETTINGS_PER_INTERVAL, _MOST_SETTINGS_TOGETHER = 4, 50
+_MOST_HOURS_TOGETHER, _LEAST_TASKS = 48, 32
 
 
 def run_sweep(
-    market: Market, sources: Sources, vary: Mapping[str, Any], out: str | Path | None, workers: Workers
+    market: Market,
+    sources: Sources,
+    vary: Mapping[str, Any],
+    out: str | Path | None,
+    workers: Workers,
+    sample: Sample | None = None,
 ) -> Sweep:
-    started, folder = time.perf_counter(), None if out is None else Path(out)
-    values = checked_values(vary, has_hour=HOUR in market.options)
-    _refuse_fixed_keys(values, market, sources)
-    settings = grid(values, len(sources.named))
+    folder = None if out is None else Path(out)
     if folder:
         Sweep.check_folder(folder)
-    plan = _Plan(market, sources, values, settings, Journal(folder))
-    with closing(workers.answers(plan.tasks())) as answers:
-        for task, answer in answers:
-            plan.finish(task, answer)
-            workers.tell(len(plan.answers), len(sources.named) * len(settings))
-    refuse_if_all_bad(plan.answers.values())
-    sweep = plan.sweep(time.perf_counter() - started)
+    sweep = clear_all(market, sources, vary, folder, workers, sample)
     if folder:
         sweep.write(folder)
     return sweep
 
 
-def _refuse_fixed_keys(values: Mapping[str, Any], market: Market, sources: Sources) -> None:
+def clear_all(
+    market: Market,
+    sources: Sources,
+    vary: Mapping[str, Any],
+    folder: Path | None,
+    workers: Workers,
+    sample: Sample | None,
+) -> Sweep:
+    """Every run. `folder` gets the journal and nothing else."""
+    started, values = time.perf_counter(), checked_values(vary, has_hour=HOUR in market.options)
+    _refuse_fixed_keys(values, market, sources, sample)
+    plan = _Plan(market, sources, sample, values, Journal(folder))
+    with closing(workers.answers(plan.tasks())) as answers:
+        for task, answer in answers:
+            for number, run in enumerate(task.label):
+                plan.finish(run, answer if isinstance(answer, Failure) else answer[number])
+            workers.tell(len(plan.answers), plan.run_count)
+    refuse_if_all_bad(plan.answers.values())
+    return plan.sweep(time.perf_counter() - started)
+
+
+def _refuse_fixed_keys(values: Mapping[str, Any], market: Market, sources: Sources, sample: Sample | None) -> None:
     fixed = dict.fromkeys(sources.settings, "--set")
     fixed |= {PRESET: "--rules"} if sources.rules is not None else {}
+    fixed |= {HOUR: "--sample"} if sample else {}
     fixed |= {HOUR: "--hour"} if market.options.get(HOUR) is not None else {}
     if both := [key for key in values if key in fixed]:
         raise InputError(
@@ -72,39 +82,44 @@ class _Plan:
     """The runs of a sweep, by case and number of the setting, and the answers so far."""
 
     def __init__(
-        self, market: Market, sources: Sources, values: dict[str, list], settings: list[Setting], journal: Journal
+        self, market: Market, sources: Sources, sample: Sample | None, values: dict[str, list], journal: Journal
     ) -> None:
-        self._market, self._sources, self._values = market, sources, values
-        self._settings, self._journal = settings, journal
+        self._market, self._sources, self._sample = market, sources, sample
+        self._values, self._journal = values, journal
+        self._intervals = sample.intervals if sample else [Interval(name, name) for name in sources.named]
+        self._settings = grid(values, len(self._intervals))
         self._warnings, self._resumed = list(sources.warnings), 0
-        self.answers: dict[tuple[str, int], dict[str, Any] | Failure] = {}
+        self.run_count = len(self._intervals) * len(self._settings)
+        self.answers: dict[tuple[str, int], Record | Failure] = {}
 
     def tasks(self) -> Iterator[Task]:
-        """What the journal does not hold already."""
-        for name in self._sources.named:
+        """What the journal does not hold already. A case is read once, however many of its hours are cleared."""
+        for name, group in groupby(self._intervals, lambda interval: interval.source):
+            intervals = list(group)
             try:
-                case = self._sources.open(name)
+                source = open_source(self._sources, intervals[0])
             except InputError as error:
-                self.answers |= dict.fromkeys(((name, n) for n in range(len(self._settings))), failure(error))
+                for number in range(len(self._settings)):
+                    self._fail(intervals, number, error)
                 continue
-            if masked := masked_rules(case, self._values):
+            if masked := masked_rules(standing_case(source), self._values):
                 self._warnings.append(f"{name}: its own rules and --set win over every preset: {name_some(masked)}")
-            yield from self._tasks_of(name, case)
+            yield from self._tasks_of(source, intervals)
 
-    def finish(self, task: Task, answer: dict[str, Any] | Failure) -> None:
+    def finish(self, run: Planned, answer: Record | Failure) -> None:
         """A failure is not saved, so that the next sweep tries it again."""
-        name, number, key = task.label
-        self.answers[name, number] = answer
         if not isinstance(answer, Failure):
-            self._journal.add(key, answer)
+            self._journal.add(run.key, answer)
+            answer = compact(answer)
+        self.answers[run.interval.name, run.number] = answer
 
     def sweep(self, seconds: float) -> Sweep:
         runs = [
-            Run(name, setting, self.answers[name, number])
-            for name in self._sources.named
+            Run(interval.name, setting, self.answers[interval.name, number])
+            for interval in self._intervals
             for number, setting in enumerate(self._settings)
         ]
-        table, keys = run_table(runs), list(self._values)
+        table, keys, sample = run_table(runs), list(self._values), self._sample
         if outdated := self._journal.outdated:
             self._warnings.append(f"{outdated:,} saved runs came from another version of the code, and were run again")
         summary = {
@@ -112,31 +127,73 @@ class _Plan:
             "vary": self._values,
             **{name: value for name, value in self._market.options.items() if name not in keys},
             **self._sources.options,
+            **(
+                {"sample": len(sample.intervals), "population": sample.population, "seed": sample.seed}
+                if sample
+                else {}
+            ),
             "runs": len(runs),
             "resumed": self._resumed,
+            "skipped": sum(isinstance(run.answer, dict) and "skipped" in run.answer for run in runs),
             "failed": int((table.error != "").sum()),
-            "warnings": [*self._warnings, *run_warnings(runs, table, keys)],
+            "warnings": [*dict.fromkeys(self._warnings), *run_warnings(runs, table, keys)],
             "timings": {"total_s": seconds},
         }
         return Sweep(table, constraint_table(runs), summary, party_table(runs))
 
-    def _tasks_of(self, name: str, case: Case) -> Iterator[Task]:
-        digest, anchor = case_digest(case), None
+    def _tasks_of(self, source: Case | Year, intervals: Sequence[Interval]) -> Iterator[Task]:
+        planned = self._planned(source, intervals)
+        most_settings = min(_SETTINGS_PER_INTERVAL * len(self._intervals), _MOST_SETTINGS_TOGETHER)
+        if isinstance(source, Year) or (self._market.clear_after and len(self._settings) <= most_settings):
+            size = min(max(len(self._intervals) // _LEAST_TASKS, 1), _MOST_HOURS_TOGETHER)
+            while hours := list(islice(planned, size)):
+                if runs := self._not_known(standing_case(source), list(chain(*hours))):
+                    yield Task(runs, source, partial(clear_in_turn, self._market, runs))
+            return
+        for runs in filter(None, planned):
+            first = runs[0]
+            anchor = Anchor(first.key, first.rules, options_of(self._market, first.interval), len(self._settings))
+            for run in runs:
+                if not self._take_saved(run):
+                    yield Task([run], source, partial(clear_alone, self._market, run, anchor))
+
+    def _planned(self, source: Case | Year, intervals: Sequence[Interval]) -> Iterator[list[Planned]]:
+        """The runs of each interval, but for settings that the case cannot take."""
+        digest, rules_of = case_digest(source), {}
         for number, setting in enumerate(self._settings):
-            options = self._market.options | ({HOUR: setting[HOUR]} if HOUR in setting else {})
             try:
-                rules = dict(under(case, setting).rules)
+                rules_of[number] = dict(under(standing_case(source), setting).rules)
             except InputError as error:
-                self.answers[name, number] = failure(error)
-                continue
-            key = run_key(digest, rules, {"market": self._market.name, **options})
-            anchor = anchor or Anchor(key, rules, options, len(self._settings))
-            if saved := self._journal.find(key):
-                self.answers[name, number] = saved
-                self._resumed += 1
+                self._fail(intervals, number, error)
+        for interval in intervals:
+            runs = []
+            for number, rules in rules_of.items():
+                its = interval._replace(hour=self._settings[number].get(HOUR, interval.hour))
+                day = {"day": str(its.day), "fixed_fip": "fip" in self._values} if its.day else {}
+                key = run_key(digest, rules, {"market": self._market.name, **options_of(self._market, its), **day})
+                runs.append(Planned(its, number, key, rules, tuple(self._values)))
+            yield runs
+
+    def _not_known(self, case: Case, runs: Sequence[Planned]) -> list[Planned]:
+        """Those that are neither saved, nor answered by a saved run under other caps."""
+        solved, unsaved, unknown = SolvedRuns(case), [], []
+        for run in runs:
+            if saved := self._take_saved(run):
+                solved.add(run.interval, run.rules, saved)
             else:
-                yield Task((name, number, key), case, partial(_clear, self._market.clear, rules, anchor, options))
+                unsaved.append(run)
+        for run in unsaved:
+            if answer := solved.answer(run.interval, run.rules):
+                self.finish(run, answer)
+            else:
+                unknown.append(run)
+        return unknown
 
+    def _take_saved(self, run: Planned) -> Record | None:
+        if saved := self._journal.find(run.key):
+            self.answers[run.interval.name, run.number] = compact(saved)
+            self._resumed += 1
+        return saved
 
-def _clear(clear: Callable[..., Outcome], rules: dict, anchor: Anchor, options: dict, case: Case) -> dict[str, Any]:
-    return record_of(clear(case.with_rules(rules), anchor, **options))
+    def _fail(self, intervals: Sequence[Interval], number: int, error: InputError) -> None:
+        self.answers |= {(interval.name, number): failure(error) for interval in intervals}

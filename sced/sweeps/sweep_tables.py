@@ -1,7 +1,9 @@
 """A sweep's tables, and its warnings."""
 
+import sys
+from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +23,19 @@ class Run(NamedTuple):
     answer: dict[str, Any] | Failure
 
 
+def compact(record: dict[str, Any]) -> dict[str, Any]:
+    """A run's record in a fifth of the memory, as a year of them is kept until the end."""
+
+    def packed(cells: list) -> Sequence:
+        if cells and isinstance(cells[0], float):
+            return array("d", cells)
+        return [sys.intern(cell) if isinstance(cell, str) else cell for cell in cells]
+
+    tables = {name: record[name].items() for name in ("constraints", "parties")}
+    small = {name: {sys.intern(column): packed(cells) for column, cells in table} for name, table in tables.items()}
+    return record | small | {"warnings": packed(record["warnings"]), "cap_use": None}
+
+
 def run_table(runs: Sequence[Run]) -> pd.DataFrame:
     """A row for each case and setting. One that failed has no figures, and says why."""
     answers = pd.DataFrame([
@@ -30,6 +45,16 @@ def run_table(runs: Sequence[Run]) -> pd.DataFrame:
     answers = answers.reindex(columns=[*FIGURES, *answers.columns.intersection(["gap"]), "status", "error"])
     answers["error"] = as_text(answers.error)
     return pd.concat([_labels(runs), answers.astype({"constraints_at_cap": "Int64"})], axis=1)
+
+
+def over_the_sample(solved: pd.DataFrame, summary: Mapping[str, Any]) -> pd.DataFrame:
+    """Rows of `run_table` as they are, or for a sample of hours, each setting's mean."""
+    if "sample" not in summary:
+        return solved
+    means = (
+        solved.assign(case="mean of the hours").groupby(["case", *summary["vary"]], sort=False)[list(FIGURES)].mean()
+    )
+    return means.astype(float).reset_index()
 
 
 def constraint_table(runs: Sequence[Run]) -> pd.DataFrame:

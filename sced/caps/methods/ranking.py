@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, Fault, InputError
+from cases.columns import Columns
 from cases.errors import suggest
 from cases.files.table_reader import read_table
 from cases.loading import CaseSource, as_case
@@ -15,6 +16,7 @@ from sced.caps import charts
 from sced.caps.derivation import Study
 from sced.caps.methods.factors import PAIR, network_factors
 from sced.caps.methods.grid import Grid
+from sced.clearing.results.stations import STATION_COLUMNS, located
 
 NAMES = tuple(default_rules().section("ranking.weights"))
 FACTORS = Table("factors", "Scores for the ranking. The most specific row wins", "contingency", (
@@ -43,6 +45,8 @@ def rank(case: CaseSource, factors: pd.DataFrame | str | Path | None = None, *, 
     pairs = pairs.sort_values(["cap", *PAIR], ascending=[False, True, True, True])
     added = span * shares.loc[pairs.index]
     pairs = pairs[[*PAIR, "loading_pct", "score", "cap", *weights.index]].reset_index(drop=True)
+    places = located(case, Columns.of(pairs.assign(constraint=pairs.branch, element=pairs.branch))).frame
+    pairs = pairs.join(places[STATION_COLUMNS])
     return Study(
         "The discussion paper's ranking",
         _working(len(pairs), weights, rules),

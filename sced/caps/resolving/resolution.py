@@ -1,4 +1,19 @@
-"""The answer to "what cap would resolve it?", as tables and charts."""
+"""The answer to "what cap would resolve it?", as tables and as the charts of `least_caps.html`.
+
+- `least_caps`: each violated constraint's most violated contingency, kV, class, cap and violation; `least_cap` and
+  `unrelievable_mw`; and cost, prices, all violations and imbalance, before and after. A cap high enough may clear
+  unrelievable MW by leaving load unserved or by over-generating: `least_cap_by_imbalance` gives it, up to $100,000.
+- `curves`: violation against cap, each row a run, with the same figures. Each of the `--points` runs is at the cap
+  where the costs of its two neighbours' dispatches are equal, so about three runs find a step.
+- `moves`: the resources that move by 0.01 MW or more, with their shift factors and LMPs.
+- `price_changes`: every hub and zone, and the ten buses that rise most and the ten that fall most.
+- `shares`: by class (`below_100kv`, `from_100kv`, `above_200kv`, `base_case`, `generic`), the share of its violated
+  constraints that each cap resolves, over all the cases. It counts only those that are violated under the rules in
+  force, so to judge caps below today's, start from low ones: `--set caps.from_100kv=500`.
+
+"Before" is the case as written. "After" is the run at `cap_after`: just above the least cap, or else the lowest cap
+tried that gives the most relief without more imbalance.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -7,6 +7,8 @@
 - `caps`: the caps in force at the end, as a save case's table. With `--case`, the case's own rows are kept, and
   `constraints` has the listed constraints' caps. From NP6-86 the direction is blank, because that report gives it by
   stations.
+
+With `--case`, the first four also give each constraint's stations and kV.
 """
 
 import dataclasses

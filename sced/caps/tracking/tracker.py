@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cases import Case, InputError, clock
+from cases.columns import Columns
 from cases.derived.cap_classes import branch_kv, class_cap, generic_cap, special_caps
 from cases.rules import Rules, default_rules
 from cases.schema import BASE_CASE
@@ -19,6 +20,7 @@ from sced.caps.tracking.history import KEY, History, cut_at_midnight, instants, 
 from sced.caps.tracking.ledger import Watched
 from sced.caps.tracking.procedure import Procedure
 from sced.caps.tracking.triggers import DAY, Triggers
+from sced.clearing.results.stations import STATION_COLUMNS, located
 
 
 class Tracker:
@@ -50,6 +52,7 @@ class Tracker:
         decisions: pd.DataFrame | None = None,
     ) -> None:
         self._rules = rules or (case.rules if case else default_rules())
+        self._case = case
         self._kv = branch_kv(case).to_dict() if case else {}
         if resources is None:
             resources = case.resources if case else empty("resources")
@@ -93,7 +96,7 @@ class Tracker:
             reviews.loc[len(reviews)] = [name, "", "", irol.reviewed, book.review_due(irol), "Review the IROL's cap"]
             if book.is_exempt(name):
                 constraints.loc[constraints.constraint == name, "cap"] = irol.cap
-        return tables
+        return _with_stations(self._case, tables) if self._case else tables
 
     @property
     def warnings(self) -> list[str]:
@@ -166,3 +169,13 @@ class Tracker:
             cap = class_cap(kv, row.contingency.upper() in ("", BASE_CASE, "BASECASE"), self._rules)
         self._ledger.watched[key] = Watched(*key, row.element, float(cap), Triggers(self._rules))
         return self._ledger.watched[key]
+
+
+def _with_stations(case: Case, tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Net margins and reviews do not name the element, so they take it from the tracked constraints."""
+    elements = {tuple(row[:-1]): row[-1] for row in tables["tracked"][[*KEY, "element"]].to_numpy()}
+    found = {}
+    for name, rows in tables.items():
+        named = rows.assign(element=[elements.get(tuple(key), "") for key in rows[KEY].to_numpy()])
+        found[name] = rows.join(located(case, Columns.of(named)).frame[STATION_COLUMNS])
+    return found

@@ -34,6 +34,9 @@ def located(case: Case, rows: Columns) -> Columns:
         for name, cells in given.items():
             own = pd.to_numeric(cells, errors="coerce") if str(name).endswith("kv") else as_text(cells)
             ends[str(name)] = np.where(rows.element == "", own, ends[str(name)])
+    if (listed := Arrays(case).constraints).class_kv.size:  # one given by shift factors may have only a voltage
+        class_kv = np.append(listed.class_kv, np.nan)[listed.numbers("constraint", rows.constraint)]
+        ends["from_kv"] = np.where((rows.element == "") & np.isnan(ends["from_kv"]), class_kv, ends["from_kv"])
     outages = _outages(case, set(rows.contingency))
     return rows.assign(**ends, outage=np.array([outages.get(name, "") for name in rows.contingency], dtype=object))
 

@@ -8,6 +8,7 @@ import typer
 from sced.commands import options, terminal
 from sced.commands.caps import shared
 from sced.commands.output import Output
+from sced.commands.summary import show_places
 
 if TYPE_CHECKING:
     from sced.caps.derivation import Study
@@ -102,7 +103,7 @@ def rank(
     ]
     headers = ["Branch", "Direction", "Contingency", "Loading", "Score", "Cap $/MW"]
     terminal.show_table("Pairs, by rank", headers, rows, shared.MOST_ROWS)
-    shared.show_stations(opened, study.pairs.assign(constraint=study.pairs.branch, element=study.pairs.branch))
+    show_places(study.pairs.assign(constraint=study.pairs.branch), shared.MOST_ROWS)
     shared.finish(study, out, report)
 
 

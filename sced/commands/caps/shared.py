@@ -4,12 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sced.commands import terminal
-from sced.commands.summary import show_places
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from cases import Case
     from sced.caps.derivation import Study
 
 MOST_ROWS = 15
@@ -20,13 +16,6 @@ def begin(study: "Study") -> None:
     terminal.say(study.title)
     for line in study.working:
         terminal.say(f"  {line}")
-
-
-def show_stations(case: "Case", constraints: "pd.DataFrame") -> None:
-    from cases.columns import Columns
-    from sced.clearing.results.stations import located
-
-    show_places(located(case, Columns.of(constraints[:MOST_ROWS])).frame, MOST_ROWS)
 
 
 def finish(study: "Study", out: Path | None, report: Path | None = None) -> None:

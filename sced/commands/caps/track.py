@@ -11,10 +11,10 @@ import typer
 from sced.commands import options, terminal
 from sced.commands.caps import shared
 from sced.commands.output import Output
+from sced.commands.summary import show_places
 from sced.commands.terminal import CONSTRAINT_HEADERS
 
 if TYPE_CHECKING:
-    from cases import Case
     from sced.caps.derivation import Study
 
 _MOST_CHANGES = 40
@@ -69,11 +69,11 @@ def track(
         until=until.date() if until else None,
     )
     shared.begin(study)
-    _show(study, opened)
+    _show(study)
     shared.finish(study, out, report)
 
 
-def _show(study: "Study", case: "Case | None") -> None:
+def _show(study: "Study") -> None:
     worst = study.tracked.sort_values("unresolved_hours", ascending=False)
     rows = [
         (row.constraint, row.contingency, row.direction, row.unresolved_hours, row.most_hours_in_window,
@@ -82,8 +82,7 @@ def _show(study: "Study", case: "Case | None") -> None:
     ]  # fmt: skip
     headers = (*CONSTRAINT_HEADERS, "Hours", "Most hours (B)", "Most days (A)", "Highest net margin", "Cap")
     terminal.show_table("Unresolved constraints", headers, rows, shared.MOST_ROWS)
-    if case:
-        shared.show_stations(case, worst[worst.unresolved_hours > 0])
+    show_places(worst[worst.unresolved_hours > 0], shared.MOST_ROWS)
     changes = [
         (row.time[:16].replace("T", " ") + " (repeated)" * row.repeated_hour,
          ", ".join(filter(None, (row.constraint, row.contingency))), _cap(row.cap), row.resource_c,
