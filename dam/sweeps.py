@@ -8,8 +8,9 @@ from cases import Case, InputError
 from dam.day_ahead.clear_day import DEFAULT_GAP
 from dam.result import Result
 from dam.running import run
+from sced.sweeps.batches import Market
 from sced.sweeps.sources import Source, Sources
-from sced.sweeps.sweep_cases import Anchor, Market, run_sweep
+from sced.sweeps.sweep_cases import run_sweep
 from sced.sweeps.swept import Sweep
 from sced.sweeps.workers import Progress, Workers
 
@@ -39,7 +40,7 @@ def market(gap: float, time_limit: float | None) -> Market:
     return Market("dam", _clear, {"gap": gap, "time_limit": time_limit})
 
 
-def _clear(case: Case, _: Anchor, gap: float, time_limit: float | None) -> Result:
+def _clear(case: Case, _: Result | None, gap: float, time_limit: float | None) -> Result:
     """Each search starts afresh: one begun from another's commitment would stop elsewhere within the gap."""
     result = run(case, gap=gap, time_limit=time_limit)
     if result.status == "interrupted":

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from cases import Case
 from cases.years.year import Year
+
+from cases import Case
 from sced.clearing.results.outcome import Outcome
 from sced.sweeps.idle_caps import Record, SolvedRuns, cap_use_of
 from sced.sweeps.measures import record_of
@@ -13,25 +14,13 @@ from sced.sweeps.settings import HOUR
 from sced.sweeps.tasks import Failure, failure
 
 
-class Anchor(NamedTuple):
-    """A case's first run, from which its others may start. `rules` are all of them, so no worker reads a file."""
-
-    key: str
-    rules: dict[str, Any]
-    options: dict[str, Any]
-    setting_count: int
-
-
 class Market(NamedTuple):
-    """`clear(case, anchor, **options)` must pickle, and so must `clear_after(case, hour, an earlier result)`.
-
-    A market that has `clear_after` is quick enough for a worker to take several runs at a time.
-    """
+    """`clear(case, an earlier result or None, **options)` must pickle. A quick market's runs are handed out in groups."""
 
     name: str
     clear: Callable[..., Outcome]
     options: dict[str, Any]
-    clear_after: Callable[..., Outcome] | None = None
+    is_quick: bool = False
 
 
 class Planned(NamedTuple):
@@ -44,13 +33,8 @@ class Planned(NamedTuple):
     varied: tuple[str, ...]
 
 
-def clear_alone(market: Market, run: Planned, anchor: Anchor, case: Case) -> list[Record]:
-    return [record_of(market.clear(_under(case, run), anchor, **options_of(market, run.interval)))]
-
-
 def clear_in_turn(market: Market, runs: Sequence[Planned], source: Case | Year) -> list[Record | Failure]:
-    """Each run starts from the one before, and is not solved at all where no changed cap binds."""
-    assert market.clear_after
+    """Each run may start from the one before, and is not solved at all where no changed cap binds."""
     answers: list[Record | Failure] = []
     solved, last = SolvedRuns(standing_case(source)), None
     for run in runs:
@@ -59,7 +43,7 @@ def clear_in_turn(market: Market, runs: Sequence[Planned], source: Case | Year) 
             continue
         try:
             case, hour = case_of(source, run.interval)
-            last = market.clear_after(_under(case, run), hour, last)
+            last = market.clear(_under(case, run), last, **options_of(market, hour))
             record = record_of(last) | {"cap_use": cap_use_of(last)}
         except Exception as error:  # one run must not stop the rest
             answers.append(failure(error))
@@ -69,8 +53,8 @@ def clear_in_turn(market: Market, runs: Sequence[Planned], source: Case | Year) 
     return answers
 
 
-def options_of(market: Market, interval: Interval) -> dict[str, Any]:
-    return market.options | ({HOUR: interval.hour} if interval.hour else {})
+def options_of(market: Market, hour: int | None) -> dict[str, Any]:
+    return market.options | ({HOUR: hour} if hour else {})
 
 
 def _under(case: Case, run: Planned) -> Case:

@@ -12,9 +12,9 @@ _CLEAR_OF_CAP = 0.999  # a shadow price above this share of a cap is taken to ha
 
 
 def cap_use_of(result: Outcome) -> dict[str, float] | None:
-    """None where the caps act outside the run's own LPs: in choosing what DRAP passes on, and in a pricing run."""
+    """None in the DAM, and where caps also act outside the run's own LPs: under DRAP, and in a pricing run."""
     summary = result.summary
-    return None if summary["rules"]["drap"] or "pricing_objective" in summary else summary["cap_use"]
+    return None if summary["rules"]["drap"] or "pricing_objective" in summary else summary.get("cap_use")
 
 
 class SolvedRuns:

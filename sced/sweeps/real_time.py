@@ -1,23 +1,23 @@
 """Sweeping SCED."""
 
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cases import Case, InputError
+from cases import Case
+from cases.case import Arrays
 from sced.errors import SolveError
 from sced.result import Result
 from sced.running import run
+from sced.sweeps.batches import Market
+from sced.sweeps.sampling import draw_sample
 from sced.sweeps.sources import Source, Sources
-from sced.sweeps.sweep_cases import Anchor, Market, run_sweep
+from sced.sweeps.sweep_cases import run_sweep
 from sced.sweeps.swept import Sweep
 from sced.sweeps.workers import Progress, Workers
 
-# A smaller sweep is quick without a start, and then equals separate runs to the last digit.
-_WARM_FROM_SETTINGS, _WARM_FROM_BRANCHES = 10, 500
-_last = threading.local()
+_WARM_FROM_BRANCHES = 500  # a smaller case is quick without a start, and then equals separate runs to the last digit
 
 
 def sweep(
@@ -32,19 +32,24 @@ def sweep(
     workers: int | None = 1,
     scheduler: str | None = None,
     progress: Callable[[Progress], None] | None = None,
+    sample: int | str | None = None,
+    seed: int = 0,
+    conditions: str | Path | None = None,
 ) -> Sweep:
     """Clear every case under every setting: `sweep("texas2000", {"caps.from_100kv": [2000, 3500]}).runs`
 
     A case is a `Case`, anything that `cases.load` reads, or a folder of them. A key of `vary` is a rule, "rules" for
     whole presets, or "hour". With `out`, each run is saved there as it ends, and a later sweep takes it from there.
+    `sample` clears that many of the cases' hours, chosen at random by `seed`, or "all" of them.
     `workers` above 1, or None for one a core, starts processes, so a script needs `if __name__ == "__main__":`.
     """
-    sources = Sources(cases, rules, settings, contingencies)
-    return run_sweep(market(hour), sources, vary, out, Workers(workers, scheduler, progress))
+    sources = Sources(cases, rules, settings, contingencies, conditions=conditions)
+    hours = None if sample is None else draw_sample(sources, sample, seed, hour)
+    return run_sweep(market(hour), sources, vary, out, Workers(workers, scheduler, progress), hours)
 
 
 def market(hour: int | None) -> Market:
-    return Market("sced", _clear, {"hour": hour})
+    return Market("sced", _clear, {"hour": hour}, is_quick=True)
 
 
 def run_from(case: Case, hour: int | None, start: Result | None) -> Result:
@@ -55,14 +60,5 @@ def run_from(case: Case, hour: int | None, start: Result | None) -> Result:
     return run(case, hour)
 
 
-def _clear(case: Case, anchor: Anchor, hour: int | None) -> Result:
-    """Start from the case's first run, not from the worker's last, so that who clears a run decides no digit of it."""
-    if anchor.setting_count < _WARM_FROM_SETTINGS or len(case.branches) < _WARM_FROM_BRANCHES:
-        return run(case, hour)
-    if getattr(_last, "key", None) != anchor.key:
-        _last.key, _last.result = None, None
-        with suppress(SolveError, InputError):
-            _last.result = run(case.with_rules(anchor.rules), **anchor.options)
-        _last.key = anchor.key
-    is_anchor = dict(case.rules) == anchor.rules and hour == anchor.options["hour"]
-    return _last.result if is_anchor and _last.result else run_from(case, hour, _last.result)
+def _clear(case: Case, earlier: Result | None, hour: int | None) -> Result:
+    return run_from(case, hour, earlier if len(Arrays(case).branches) >= _WARM_FROM_BRANCHES else None)

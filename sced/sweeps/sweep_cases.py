@@ -4,14 +4,15 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import chain, groupby, islice
+from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Any
 
+from cases.years.year import Year
+
 from cases import Case, Fault, InputError
 from cases.errors import name_some
-from cases.years.year import Year
-from sced.sweeps.batches import Anchor, Market, Planned, clear_alone, clear_in_turn, options_of
+from sced.sweeps.batches import Market, Planned, clear_in_turn, options_of
 from sced.sweeps.idle_caps import Record, SolvedRuns
 from sced.sweeps.journal import Journal, case_digest, run_key
 from sced.sweeps.sampling import Interval, Sample, open_source, standing_case
@@ -22,11 +23,7 @@ from sced.sweeps.swept import Sweep
 from sced.sweeps.tasks import Failure, Task, failure, refuse_if_all_bad
 from sced.sweeps.workers import Workers
 
-__all__ = ["Anchor", "Market", "clear_all", "run_sweep"]
-
-# A worker takes all the settings of an interval, and up to two days of intervals, if that leaves work for the others.
-_SETTINGS_PER_INTERVAL, _MOST_SETTINGS_TOGETHER = 4, 50
-_MOST_HOURS_TOGETHER, _LEAST_TASKS = 48, 32
+_LEAST_TASKS, _FEWEST_TOGETHER, _MOST_TOGETHER = 24, 4, 144
 
 
 def run_sweep(
@@ -142,22 +139,20 @@ class _Plan:
         return Sweep(table, constraint_table(runs), summary, party_table(runs))
 
     def _tasks_of(self, source: Case | Year, intervals: Sequence[Interval]) -> Iterator[Task]:
-        planned = self._planned(source, intervals)
-        most_settings = min(_SETTINGS_PER_INTERVAL * len(self._intervals), _MOST_SETTINGS_TOGETHER)
-        if isinstance(source, Year) or (self._market.clear_after and len(self._settings) <= most_settings):
-            size = min(max(len(self._intervals) // _LEAST_TASKS, 1), _MOST_HOURS_TOGETHER)
-            while hours := list(islice(planned, size)):
-                if runs := self._not_known(standing_case(source), list(chain(*hours))):
-                    yield Task(runs, source, partial(clear_in_turn, self._market, runs))
-            return
-        for runs in filter(None, planned):
-            first = runs[0]
-            anchor = Anchor(first.key, first.rules, options_of(self._market, first.interval), len(self._settings))
-            for run in runs:
-                if not self._take_saved(run):
-                    yield Task([run], source, partial(clear_alone, self._market, run, anchor))
+        planned, size = self._planned(source, intervals), self._runs_per_task()
+        while group := list(islice(planned, size)):
+            if runs := self._not_known(standing_case(source), group):
+                yield Task(runs, source, partial(clear_in_turn, self._market, runs))
 
-    def _planned(self, source: Case | Year, intervals: Sequence[Interval]) -> Iterator[list[Planned]]:
+    def _runs_per_task(self) -> int:
+        """Enough to share starts and skip runs, yet few enough to leave work for every worker."""
+        if not self._market.is_quick:
+            return 1
+        settings = len(self._settings)
+        size = min(max(self.run_count // _LEAST_TASKS, min(settings, _FEWEST_TOGETHER)), _MOST_TOGETHER)
+        return size - size % settings if size > settings else size  # an interval's settings stay together
+
+    def _planned(self, source: Case | Year, intervals: Sequence[Interval]) -> Iterator[Planned]:
         """The runs of each interval, but for settings that the case cannot take."""
         digest, rules_of = case_digest(source), {}
         for number, setting in enumerate(self._settings):
@@ -165,21 +160,20 @@ class _Plan:
                 rules_of[number] = dict(under(standing_case(source), setting).rules)
             except InputError as error:
                 self._fail(intervals, number, error)
-        for interval in intervals:
-            runs = []
-            for number, rules in rules_of.items():
-                its = interval._replace(hour=self._settings[number].get(HOUR, interval.hour))
-                day = {"day": str(its.day), "fixed_fip": "fip" in self._values} if its.day else {}
-                key = run_key(digest, rules, {"market": self._market.name, **options_of(self._market, its), **day})
-                runs.append(Planned(its, number, key, rules, tuple(self._values)))
-            yield runs
+        for interval, (number, rules) in product(intervals, rules_of.items()):
+            its = interval._replace(hour=self._settings[number].get(HOUR, interval.hour))
+            day = {"day": str(its.day), "fixed_fip": "fip" in self._values} if its.day else {}
+            key = run_key(digest, rules, {"market": self._market.name, **options_of(self._market, its.hour), **day})
+            yield Planned(its, number, key, rules, tuple(self._values))
 
     def _not_known(self, case: Case, runs: Sequence[Planned]) -> list[Planned]:
         """Those that are neither saved, nor answered by a saved run under other caps."""
         solved, unsaved, unknown = SolvedRuns(case), [], []
         for run in runs:
-            if saved := self._take_saved(run):
+            if saved := self._journal.find(run.key):
                 solved.add(run.interval, run.rules, saved)
+                self.answers[run.interval.name, run.number] = compact(saved)
+                self._resumed += 1
             else:
                 unsaved.append(run)
         for run in unsaved:
@@ -188,12 +182,6 @@ class _Plan:
             else:
                 unknown.append(run)
         return unknown
-
-    def _take_saved(self, run: Planned) -> Record | None:
-        if saved := self._journal.find(run.key):
-            self.answers[run.interval.name, run.number] = compact(saved)
-            self._resumed += 1
-        return saved
 
     def _fail(self, intervals: Sequence[Interval], number: int, error: InputError) -> None:
         self.answers |= {(interval.name, number): failure(error) for interval in intervals}

@@ -11,7 +11,7 @@ import cases
 import sced
 from cases import InputError
 from sced.commands import application
-from sced.sweeps import findings, real_time
+from sced.sweeps import findings
 from sced.sweeps.journal import JOURNAL
 from sced.sweeps.measures import FIGURES, figures_of
 from sced.sweeps.real_time import sweep
@@ -77,8 +77,7 @@ def test_a_sweep_equals_separate_runs_to_the_digit():
         assert (row["objective"], row["system_lambda"]) == (alone.objective, alone.system_lambda)
 
 
-def test_warm_runs_on_texas2000_equal_separate_ones(monkeypatch):
-    monkeypatch.setattr(real_time, "_WARM_FROM_SETTINGS", 0)
+def test_warm_runs_on_texas2000_equal_separate_ones():
     warm = sweep("texas2000", {"caps.from_100kv": [3500, 6000]}).runs.iloc[1]
     alone = figures_of(sced.run(cases.load("texas2000", settings={"caps.from_100kv": 6000})))
     assert warm[list(FIGURES)].to_dict() == pytest.approx(alone, rel=1e-5, abs=0.005)

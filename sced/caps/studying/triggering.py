@@ -26,7 +26,11 @@ _COLUMNS = ["setting", *_PLACE, "irresolvable", "most_hours_in_window", "case", 
 
 
 def irresolvable_table(
-    year: YearSample, constraints: pd.DataFrame, starts: pd.Series | None, rules: Rules, clear: Callable[[str, str], Result]
+    year: YearSample,
+    constraints: pd.DataFrame,
+    starts: pd.Series | None,
+    rules: Rules,
+    clear: Callable[[str, str], Result],
 ) -> pd.DataFrame:
     """A verdict on each violated constraint under each setting. An hour's one SCED run stands for all of that hour.
 
