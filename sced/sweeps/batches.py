@@ -15,7 +15,7 @@ from sced.sweeps.tasks import Failure, failure
 
 
 class Market(NamedTuple):
-    """`clear(case, an earlier result or None, **options)` must pickle. A quick market's runs are handed out in groups."""
+    """`clear(case, an earlier result or None, **options)` must pickle. Quick runs are handed out in groups."""
 
     name: str
     clear: Callable[..., Outcome]
