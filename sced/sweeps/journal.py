@@ -58,7 +58,7 @@ class Journal:
 def case_digest(case: Case | Year) -> str:
     """Of the case as it was read, so it covers every file that went into it. The rules are not part of it."""
     if isinstance(case, Year):
-        hours = [int(hash_pandas_object(table).sum()) for table in (case.conditions, case.calendar)]
+        hours = [int(hash_pandas_object(table).sum()) for table in (case.conditions, case._layout.calendar)]
         own_rules = sorted(case.standing._settings)  # one of these wins over a day's own value
         return hashlib.sha256(repr((case_digest(case.standing), hours, own_rules)).encode()).hexdigest()
     return hashlib.sha256(repr((tables_digest(case), case.warnings)).encode()).hexdigest()

@@ -24,7 +24,13 @@ class Interval(NamedTuple):
     source: str
     day: datetime.date | None = None  # only in a source that has a year
     hour: int | None = None
-    start: pd.Timestamp | None = None  # in UTC, where it is known
+    first_day: datetime.date | None = None  # from whose midnight `hour` counts, if the interval has a place in time
+
+    @property
+    def start(self) -> pd.Timestamp | None:
+        if self.first_day is None or self.hour is None:
+            return None
+        return clock.day_start(self.first_day) + pd.Timedelta(hours=self.hour - 1)
 
 
 class Sample(NamedTuple):
@@ -75,7 +81,7 @@ def _intervals(sources: Sources, only_hour: int | None) -> Iterator[Interval]:
         if year := sources.year(source):
             for day in sources.days(year):
                 for hour in [only_hour] if only_hour else range(1, clock.hours_in(day) + 1):
-                    yield Interval(f"{prefix}{day} hour {hour}", source, day, hour, _start(day, hour))
+                    yield Interval(f"{prefix}{day} hour {hour}", source, day, hour, day)
             continue
         case = None
         if is_by_hour:
@@ -83,7 +89,7 @@ def _intervals(sources: Sources, only_hour: int | None) -> Iterator[Interval]:
                 case = sources.open(source)
         if case and _has_hourly_data(case):
             for hour in [only_hour] if only_hour else range(1, case.hours + 1):
-                yield Interval(f"{prefix}hour {hour}", source, None, hour, _start(case.date or clock.UNDATED, hour))
+                yield Interval(f"{prefix}hour {hour}", source, None, hour, case.date or clock.UNDATED)
         else:
             is_by_hour = is_by_hour and not (case and number == 0)
             yield Interval(source, source, hour=only_hour)
@@ -91,7 +97,3 @@ def _intervals(sources: Sources, only_hour: int | None) -> Iterator[Interval]:
 
 def _has_hourly_data(case: Case) -> bool:
     return any((rows.hour != ALL_HOURS).any() for rows in (case.loads, case.availability, case.offers))
-
-
-def _start(day: datetime.date, hour: int) -> pd.Timestamp:
-    return clock.day_start(day) + pd.Timedelta(hours=hour - 1)
