@@ -49,7 +49,7 @@ sced.run(case, hour=None, *, start=None, extend=None)
 sced.simulate(case, out=None, *, days=None, start_hour=1, hours=None, intervals=None, track_caps=False, fip=None,
     decisions=None, format='plain', restart=False, progress_bar=False)
 sced.sweep(cases, vary, *, out=None, hour=None, rules=None, settings=None, contingencies=None, workers=1,
-    scheduler=None, progress=None)
+    scheduler=None, progress=None, sample=None, seed=0, conditions=None)
 sced.verify(case, result, hour=None)
 sced.zonal
 sced.caps.attachment_p(congestion_component=None, shift_factor_threshold=None, *, classes=('below_100kv', 'from_100kv',
@@ -60,6 +60,8 @@ sced.caps.proposal(fip=None, *, rules=None)
 sced.caps.rank(case, factors=None, *, hour=None)
 sced.caps.resolve(cases, *, constraints=(), points=20, hour=None, rules=None, settings=None, contingencies=None,
     workers=1, scheduler=None, progress=None)
+sced.caps.study(cases, vary, *, sample=500, seed=0, out=None, hour=None, rules=None, settings=None, contingencies=None,
+    conditions=None, workers=1, scheduler=None, progress=None)
 sced.caps.track(sources=(), *, case=None, rules=None, settings=None, shift_factors=None, resources=None, prices=(),
     fip=None, overrides=None, decisions=None, until=None)
 sced.zonal.administer_mcpcs(mcpc, awards, shadow_prices={}, shift_factors=None, *, ends={}, tolerance=None)
@@ -91,8 +93,8 @@ sced simulate CASE --out --rules --set --contingencies --date --days --start-hou
     --decisions --restart --format --report --edit --trip --conditions
 sced replay SOURCES... --out --date --restart --report --rules --set --edit --trip --workers --scheduler
 sced shift-factors SOURCES... --out --report --rules --set
-sced sweep CASE... --vary --out --rules --set --contingencies --hour --date --time --report --workers --scheduler --edit
-    --trip --conditions
+sced sweep CASE... --vary --out --hour --report --sample --seed --rules --set --edit --trip --contingencies --date
+    --conditions --time --workers --scheduler
 sced serve CASE --host --port --allow-host --lesson --answer-key --rules --set --contingencies --hour --date --time
     --edit --trip --conditions
 sced zonal CASE --out --rules --set --contingencies --hour --date --time --edit --trip --conditions
@@ -102,6 +104,8 @@ sced check CASE --rules --set --contingencies --date --time --edit --trip --cond
 sced convert SOURCE DIR --contingencies --date --time --rules --set --overwrite --edit --trip --conditions --market
     --gas-price --kind
 sced rules CASE --rules --set --edit --trip --search
+sced caps study CASE... --vary --sample --seed --out --hour --report --rules --set --edit --trip --contingencies --date
+    --conditions --time --workers --scheduler
 sced caps attachment-p CASE --congestion-component --shift-factor-threshold --class --system-lambda --hour --date --time
     --contingencies --rules --set --out --report --edit --trip --conditions
 sced caps proposal --fip --rules --set --out --report
@@ -316,8 +320,8 @@ dam-simulate/summary.json: case congestion_rent contingencies date day_ahead eme
     track_caps versions warnings
 dam-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     capped_system_lambda objective status emergency measure failure
-dam-sweep/summary.json: contingencies date failed gap market preset resumed rules_edition runs settings time time_limit
-    timings vary versions warnings
+dam-sweep/summary.json: contingencies date failed gap market preset resumed rules_edition runs settings skipped time
+    time_limit timings vary versions warnings
 dam-sweep/sweep.csv: case voll objective production_cost system_lambda violated_mw constraints_at_cap highest_lmp
     lowest_lmp load_payment congestion_rent cutoff_mismatch_mw under_generation_mw over_generation_mw gap status error
 dam-sweep/sweep_constraints.csv: case voll hour constraint contingency element direction listed flow_mw limit_mw
@@ -346,18 +350,20 @@ sced/prices.csv: settlement_point type lmp energy congestion load_mw energised c
 sced/shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
     true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
 sced/shift_factors.csv: constraint contingency direction settlement_point type shift_factor pickup
-sced/summary.json: case case_digest contingencies cutoff_mismatch_mw date hour market objective rules rules_edition
-    solves source status timings versions warnings
+sced/summary.json: cap_use case case_digest contingencies cutoff_mismatch_mw date hour market objective rules
+    rules_edition solves source status timings versions warnings
 sced/system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
 sced-simulate/as_awards.csv: interval time repeated_hour resource service mw
 sced-simulate/as_prices.csv: interval time repeated_hour service mcpc demand_mw awarded_mw capped_mcpc
 sced-simulate/cap_history.csv: time repeated_hour constraint contingency element direction event cap resource_c
-    resource_d reason
+    resource_d reason from_station to_station from_kv to_kv outage
 sced-simulate/cap_net_margins.csv: date constraint contingency direction resource_d poc binding_intervals
-    unpriced_intervals margin net_margin
-sced-simulate/cap_reviews.csv: constraint contingency direction since due review
+    unpriced_intervals margin net_margin from_station to_station from_kv to_kv outage
+sced-simulate/cap_reviews.csv: constraint contingency direction since due review from_station to_station from_kv to_kv
+    outage
 sced-simulate/cap_tracked.csv: constraint contingency element direction unresolved_hours most_hours_in_window
-    most_days_in_a_row irresolvable net_margin highest_net_margin generic_cap cap
+    most_days_in_a_row irresolvable net_margin highest_net_margin generic_cap cap from_station to_station from_kv to_kv
+    outage
 sced-simulate/dispatch.csv: interval time repeated_hour resource mw lmp bus on_line ldl_mw hdl_mw offer_price marginal
     cost emergency_mw soc_mwh capped_lmp
 sced-simulate/prices.csv: interval time repeated_hour settlement_point type lmp energy congestion load_mw energised
@@ -372,13 +378,40 @@ sced-simulate/summary.json: case contingencies date emergency_intervals failed_i
     intervals market objective rules rules_edition source status timings track_caps versions warnings
 sced-simulate/system.csv: interval time repeated_hour system_lambda load_mw under_generation_mw over_generation_mw
     capped_system_lambda objective status emergency measure failure
-sced-sweep/summary.json: contingencies date failed hour market preset resumed rules_edition runs settings time timings
-    vary versions warnings
+sced-sweep/summary.json: contingencies date failed hour market preset resumed rules_edition runs settings skipped time
+    timings vary versions warnings
 sced-sweep/sweep.csv: case voll objective production_cost system_lambda violated_mw constraints_at_cap highest_lmp
     lowest_lmp load_payment congestion_rent cutoff_mismatch_mw under_generation_mw over_generation_mw status error
 sced-sweep/sweep_constraints.csv: case voll constraint contingency element direction listed flow_mw limit_mw
     violation_mw shadow_price cap from_station to_station from_kv to_kv outage
 sced-sweep/sweep_parties.csv: case voll party type energy margin mwh
+study/study.csv: setting caps.from_100kv violated_hours violated_hours_error violated_hours_change
+    violated_hours_change_error violated_mwh violated_mwh_error violated_mwh_change violated_mwh_change_error
+    production_cost production_cost_error production_cost_change production_cost_change_error congestion_rent
+    congestion_rent_error congestion_rent_change congestion_rent_change_error load_payment load_payment_error
+    load_payment_change load_payment_change_error resource_margin resource_margin_error resource_margin_change
+    resource_margin_change_error under_generation_mwh under_generation_mwh_error under_generation_mwh_change
+    under_generation_mwh_change_error over_generation_mwh over_generation_mwh_error over_generation_mwh_change
+    over_generation_mwh_change_error cost_per_mw_relieved cost_per_mw_relieved_error hours_changed
+study/study_constraints.csv: setting constraint direction listed element contingency from_station to_station from_kv
+    to_kv outage rent rent_error rent_change rent_change_error binding_hours binding_hours_error binding_hours_change
+    binding_hours_change_error hours_at_cap hours_at_cap_error hours_at_cap_change hours_at_cap_change_error
+    violated_hours violated_hours_error violated_hours_change violated_hours_change_error violated_mwh
+    violated_mwh_error violated_mwh_change violated_mwh_change_error
+study/study_irresolvable.csv: setting constraint contingency direction element from_station to_station from_kv to_kv
+    outage irresolvable most_hours_in_window case reason generic_cap irresolvable_cap resource_c
+study/study_parties.csv: setting party type energy energy_error energy_change energy_change_error margin margin_error
+    margin_change margin_change_error gain gain_error
+study/study_violations.csv: setting voltage_class violated_hours violated_hours_error violated_hours_change
+    violated_hours_change_error violated_mwh violated_mwh_error violated_mwh_change violated_mwh_change_error mean_mw
+    highest_mw
+study/summary.json: baseline case conclusion contingencies date description failed hour hours_cleared hours_in_year
+    market population preset resumed rules_edition runs sample seed settings skipped time timings vary versions warnings
+study/sweep.csv: case caps.from_100kv objective production_cost system_lambda violated_mw constraints_at_cap highest_lmp
+    lowest_lmp load_payment congestion_rent cutoff_mismatch_mw under_generation_mw over_generation_mw status error
+study/sweep_constraints.csv: case caps.from_100kv constraint contingency element direction listed flow_mw limit_mw
+    violation_mw shadow_price cap from_station to_station from_kv to_kv outage
+study/sweep_parties.csv: case caps.from_100kv party type energy margin mwh
 zonal/deployments.csv: settlement_interval time repeated_hour qse zone schedule_mw up_mw down_mw mw ramp_low_mw
     ramp_high_mw price_taker_mw mcpe
 zonal/prices.csv: settlement_interval time repeated_hour settlement_point type lmp energy congestion load_mw
@@ -415,16 +448,17 @@ proposal/rules.toml
 proposal/working.txt
 rank/caps.csv: branch cap contingency direction
 rank/pairs.csv: branch direction contingency loading_pct score cap double_circuit contingency_kv contingency_n2
-    element_kv loading element_n2 competitive
+    element_kv loading element_n2 competitive from_station to_station from_kv to_kv outage
 rank/working.txt
 track/caps.csv: branch cap contingency direction
 track/constraints.csv: constraint branch contingency direction limit_mw cap competitive class_kv
 track/history.csv: time repeated_hour constraint contingency element direction event cap resource_c resource_d reason
+    from_station to_station from_kv to_kv outage
 track/net_margins.csv: date constraint contingency direction resource_d poc binding_intervals unpriced_intervals margin
-    net_margin
-track/reviews.csv: constraint contingency direction since due review
+    net_margin from_station to_station from_kv to_kv outage
+track/reviews.csv: constraint contingency direction since due review from_station to_station from_kv to_kv outage
 track/tracked.csv: constraint contingency element direction unresolved_hours most_hours_in_window most_days_in_a_row
-    irresolvable net_margin highest_net_margin generic_cap cap
+    irresolvable net_margin highest_net_margin generic_cap cap from_station to_station from_kv to_kv outage
 track/working.txt
 """
 
@@ -469,8 +503,8 @@ sced/step1_prices.csv: settlement_point type lmp energy congestion load_mw energ
 sced/step1_shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
     true_flow_mw listed from_station to_station from_kv to_kv outage
 sced/step1_system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
-sced/summary.json: case case_digest contingencies cutoff_mismatch_mw date hour market objective rules rules_edition
-    solves source status step1_objective timings versions warnings
+sced/summary.json: cap_use case case_digest contingencies cutoff_mismatch_mw date hour market objective rules
+    rules_edition solves source status step1_objective timings versions warnings
 sced-simulate/competitiveness.csv: interval time repeated_hour constraint contingency element direction listed
     competitive reason eci pivotal from_station to_station from_kv to_kv outage
 sced-simulate/filtered.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw reason
@@ -622,6 +656,7 @@ def written(folder):
     sced.sweep(case, {"voll": [9000]}, out=folder / "sced-sweep")
     dam.sweep(case, {"voll": [9000]}, out=folder / "dam-sweep")
     sced.caps.resolve("lesson-4", points=2).write(folder / "resolve")
+    sced.caps.study(case, {"caps.from_100kv": [3500, 4500]}, out=folder / "study")
     return listed(folder)
 
 

@@ -254,3 +254,12 @@ def test_a_sweep_of_a_sample_shows_means_and_who_moves():
     assert "12 runs" in said
     assert "Runs, mean of 6 hours" in said
     assert "LZ_VALLEY" in said
+
+
+def test_an_hour_of_texas_in_a_sweep_is_that_hour_of_its_day_under_its_days_gas_price():
+    swept = sced.sweep("texas", {"rules": ["ercot"], CAP: [1]}, sample=1, seed=3)
+    (row,) = swept.runs.itertuples()
+    date, _, hour = row.case.split()
+    alone = sced.run(cases.load("texas", date=date, settings={CAP: 1}), int(hour))
+    assert swept.summary["population"] == 8760
+    assert (row.objective, row.system_lambda) == pytest.approx((alone.objective, alone.system_lambda), abs=0.01)

@@ -42,8 +42,8 @@ def study_page(
     baseline, *others = totals.setting
     colours = {baseline: GREY} | {name: PALETTE[number % len(PALETTE)] for number, name in enumerate(others)}
     drivers = wording.drivers(constraints, _MOST_DRIVERS)
-    gains = [_gain_bars(parties, kind, colours) for kind in PARTY_TYPES]
-    sections = {
+    gains: list[Any] = [_gain_bars(parties, kind, colours) for kind in PARTY_TYPES]
+    sections: dict[str, list[Any]] = {
         "Conclusion": list(summary["conclusion"]),
         "A year under each setting": [
             Table("Totals", wording.comparison(totals), folded=False),

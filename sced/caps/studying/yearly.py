@@ -51,7 +51,7 @@ class YearSample:
         def hourly(setting: str, figure: str) -> Floats:
             own = (rows.setting == setting).to_numpy()
             sums = np.bincount(cell[own], rows[figure].to_numpy(float)[own], len(self.cleared) * len(labels))
-            return sums.reshape(len(self.cleared), len(labels))
+            return sums.astype(float).reshape(len(self.cleared), len(labels))
 
         tables = {setting: labels.copy() for setting in self.settings}
         for figure in figures:
