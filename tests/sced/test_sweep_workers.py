@@ -66,7 +66,7 @@ def test_each_worker_has_one_blas_thread(monkeypatch):
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 def test_a_stopped_sweep_leaves_no_worker_and_resumes_to_the_same_table(how, local, tmp_path):
     journal = tmp_path / JOURNAL
-    arguments = "sweep", "--vary", "caps.above_200kv=1:5000:1", "--out", tmp_path, "--workers", 2
+    arguments = "sweep", "--vary", "caps.above_200kv=1:20:1,0.01:2.2:0.01", "--out", tmp_path, "--workers", 2
     with started("sced", *arguments, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         wait_for(lambda: journal.exists() and journal.read_bytes().count(b"}]\n") >= 3, process)
         process.kill() if how == "kill" else os.killpg(process.pid, signal.SIGINT)
@@ -91,7 +91,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(local, tmp_path):
         wait_for(lambda: len(client.nthreads()) == 2, scheduler, *workers)
 
         def kill_one(progress):
-            if progress.done == 5:
+            if progress.done >= 4:
                 workers[0].kill()
 
         assert_same(sweep("mini-texas", VARY, scheduler=address, progress=kill_one), local)
