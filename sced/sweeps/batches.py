@@ -3,9 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from cases.years.year import Year
-
 from cases import Case
+from cases.years.year import Year
 from sced.clearing.results.outcome import Outcome
 from sced.sweeps.idle_caps import Record, SolvedRuns, cap_use_of
 from sced.sweeps.measures import record_of

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cases.years.year import Year
 from pandas.util import hash_pandas_object
 
 from cases import Case, Fault, InputError
 from cases.origin import tables_digest
+from cases.years.year import Year
 from sced.versions import source_digest
 
 JOURNAL = ".mini-ercot-sweep.jsonl"

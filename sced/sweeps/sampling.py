@@ -8,10 +8,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
-from cases.years.year import Year
 
 from cases import Case, Fault, InputError, clock
 from cases.schema import ALL_HOURS
+from cases.years.year import Year
 from sced.sweeps.sources import Sources
 
 ALL = "all"

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from cases.years.year import Year
 
 import cases
 from cases import Case, Fault, InputError, importers
@@ -21,6 +20,7 @@ from cases.importers.ercot.times import label
 from cases.loading import bundled_cases, has_year
 from cases.rules import DEFAULT_PRESET, check_settings, load_rules
 from cases.save_case.containers import find_container
+from cases.years.year import Year
 from sced.sweeps.journal import JOURNAL
 from sced.sweeps.report_days import find_days
 

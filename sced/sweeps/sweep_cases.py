@@ -8,10 +8,9 @@ from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Any
 
-from cases.years.year import Year
-
 from cases import Case, Fault, InputError
 from cases.errors import name_some
+from cases.years.year import Year
 from sced.sweeps.batches import Market, Planned, clear_in_turn, options_of
 from sced.sweeps.idle_caps import Record, SolvedRuns
 from sced.sweeps.journal import Journal, case_digest, run_key

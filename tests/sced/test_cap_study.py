@@ -17,7 +17,7 @@ from sced.sweeps.measures import FIGURES, figures_of
 
 CAP = "caps.from_100kv"
 LOW, HIGH = "138 kV cap $50", "138 kV cap $90"
-PEAKY = [50] * 18 + [100] * 6
+PEAKY = [50, 50, 50, 100]
 
 
 def pocket(loads=PEAKY, rules=None, date=None, **tables):
@@ -45,14 +45,14 @@ def day():
     return sced.caps.study(pocket(), {CAP: [50, 90]})
 
 
-def test_a_day_is_scaled_to_a_year(day):
+def test_a_few_hours_are_scaled_to_a_year(day):
     low, high = day.totals.itertuples()
-    peak_hours = 8760 * 6 / 24
+    peak_hours = 8760 / 4
     assert (low.violated_hours, low.violated_mwh, high.violated_mwh) == pytest.approx((peak_hours, 40 * peak_hours, 0))
     assert low.production_cost == pytest.approx(20 * 62.5 * 8760)
     assert high.production_cost_change == pytest.approx(80 * 40 * peak_hours)
     assert high.congestion_rent_change == pytest.approx((80 * 60 - 50 * 100) * peak_hours)
-    assert (high.cost_per_mw_relieved, high.hours_changed) == pytest.approx((80, 6))
+    assert (high.cost_per_mw_relieved, high.hours_changed) == pytest.approx((80, 1))
     assert day.totals.filter(like="change_error").to_numpy().max() == 0  # no hour was left out
     assert "not a whole year" in day.warnings[0]
 
@@ -95,12 +95,12 @@ def test_what_load_loses_the_resources_and_the_rent_gain():
 
 
 def test_the_conclusion_is_made_from_the_numbers(day):
-    assert "changes 6 of the 24 hours cleared" in day.conclusion
+    assert "changes 1 of the 4 hours cleared" in day.conclusion
     assert "violation falls by 87,600 MWh (100%) and production cost rises by $7.01M: $80 for each MW" in day.conclusion
     assert "largest loser is load in LZ_B ($6.57M)" in day.conclusion  # 100 MW × $30 × 2,190 hours
     assert "Going to a 138 kV cap of $90 spares ALPHA to BRAVO 138 kV" in day.conclusion
-    idle = sced.caps.study(pocket(), {CAP: [90, 95]}, sample=10).conclusion
-    assert "none of the 10 hours cleared, so it matters in at most 2,270 hours a year" in idle  # 0.741^10 = 0.05
+    idle = sced.caps.study(pocket(), {CAP: [90, 95]}, sample=2).conclusion
+    assert "none of the 2 hours cleared, so it matters in at most 6,800 hours a year" in idle  # (1 − 0.776)² = 0.05
 
 
 def test_a_folder_is_a_sample_whose_failed_hours_count_under_no_setting(tmp_path):
@@ -129,30 +129,29 @@ def test_the_interval_holds_the_years_total_in_95_of_100_samples():
 
 def test_a_larger_sample_and_a_further_cap_take_up_the_saved_runs(tmp_path):
     def run(sample, caps, **more):
-        return sced.caps.study(pocket([50] * 24), {CAP: caps}, sample=sample, out=tmp_path, **more)
+        return sced.sweep(pocket([50] * 24), {CAP: caps}, sample=sample, out=tmp_path, **more)
 
-    assert run(4, [50, 90]).summary["skipped"] == 4
-    larger = run(6, [50, 90, 70])
-    assert (larger.summary["resumed"], larger.summary["skipped"]) == (8, 12)
-    assert set(run(6, [50, 90], seed=1).sweep.runs.case) != set(larger.sweep.runs.case)
+    assert run(2, [50, 90]).summary["skipped"] == 2
+    larger = run(3, [50, 90, 70])
+    assert (larger.summary["resumed"], larger.summary["skipped"]) == (4, 6)
+    assert set(run(3, [50, 90], seed=1).runs.case) != set(larger.runs.case)
 
 
-def spells(hours_a_day, days, rules=None):
-    """The verdict under the low cap, where each day ends with so many violated hours."""
-    case = pocket(([50] * (24 - hours_a_day) + [100] * hours_a_day) * days, rules, "2026-07-01")
-    (row,) = sced.caps.study(case, {CAP: [50, 90]}, sample="all").irresolvable.itertuples()
+def verdict(loads, rules):
+    """Under the low cap, on a case whose hours start at midnight."""
+    (row,) = sced.caps.study(pocket(loads, rules, "2026-07-01"), {CAP: [50, 90]}).irresolvable.itertuples()
     return row
 
 
 def test_trigger_a_counts_the_days_running_with_three_violated_hours():
-    row = spells(3, 2, {"irresolvable.consecutive_days": 1})
-    assert (row.setting, row.irresolvable, row.case, row.reason[:9]) == (LOW, "yes", "hour 48", "Trigger A")
+    row = verdict([100] * 3 + [50] * 21 + [100] * 3, {"irresolvable.consecutive_days": 1})
+    assert (row.setting, row.irresolvable, row.case, row.reason[:9]) == (LOW, "yes", "hour 27", "Trigger A")
     assert (row.from_station, row.contingency) == ("ALPHA", "LOSE_P")
 
 
 def test_trigger_b_counts_the_hours_in_a_window():
-    rules = {"irresolvable.window_days": 1, "irresolvable.total_hours": 2}
-    assert [spells(hours, 1, rules).irresolvable for hours in (2, 3)] == ["no", "yes"]
+    rules = {"irresolvable.window_days": 1, "irresolvable.total_hours": 1}
+    assert [verdict(loads, rules).irresolvable for loads in ([100, 50], [100, 50, 100])] == ["no", "yes"]
 
 
 def test_a_few_hours_give_an_estimate_and_the_cap_of_3_6_2():
@@ -220,7 +219,7 @@ def test_a_cap_that_binds_only_in_the_first_step_is_solved_again():
         ({CAP: [1, 2], "hour": [1, 2]}, {}, "by --sample"),
         ({CAP: [1, 2]}, {"sample": 0}, "from 1, or all"),
         ({CAP: [1, 2]}, {"sample": "most"}, "from 1, or all"),
-        ({CAP: [1, 2]}, {"hour": 25}, "hours 1 to 24"),
+        ({CAP: [1, 2]}, {"hour": 25}, "hours 1 to 4"),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_written(vary, options, message, tmp_path):
@@ -237,22 +236,22 @@ def test_amounts_have_three_figures_and_errors_two():
 
 
 def test_one_command_shows_the_largest_parties_and_writes_the_page(tmp_path):
-    words = ["caps", "study", "mini-valley", "--vary", f"{CAP}=3500,4500", "--sample", "6", "--workers", "1"]
+    words = ["caps", "study", "mini-valley", "--vary", f"{CAP}=3500,4500", "--sample", "3", "--workers", "1"]
     ran = CliRunner().invoke(application(), [*words, "--out", str(tmp_path)], catch_exceptions=False)
     page = (tmp_path / "study.html").read_text(encoding="utf-8")
     for name in ("LZ_VALLEY", "storage", "Resaca Storage", "CORPUS to HARLINGEN 138 kV"):
         assert name in ran.stdout
         assert name in page
     assert "Where the cap matters" in page
-    assert "12 of 12 runs" in ran.stderr
+    assert "6 of 6 runs" in ran.stderr
     assert set(pd.read_csv(tmp_path / "sweep_parties.csv").type) == {"load_zone", "resource_kind", "owner"}
 
 
 def test_a_sweep_of_a_sample_shows_means_and_who_moves():
-    words = ["sweep", "mini-valley", "--vary", f"{CAP}=3500,4500", "--sample", "6", "--workers", "1"]
+    words = ["sweep", "mini-valley", "--vary", f"{CAP}=3500,4500", "--sample", "3", "--workers", "1"]
     said = CliRunner().invoke(application(), words, catch_exceptions=False).stdout
-    assert "12 runs" in said
-    assert "Runs, mean of 6 hours" in said
+    assert "6 runs" in said
+    assert "Runs, mean of 3 hours" in said
     assert "LZ_VALLEY" in said
 
 
