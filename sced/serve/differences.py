@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cases.schema import BASE_CASE
 from sced.amounts import dollars
-from sced.clearing.results.outcome import Outcome
+from sced.clearing.results.outcome import Outcome, arrays_of
 from sced.report.one_line.drawing import mw_text
 from sced.report.one_line.snapshot import Snapshot, rows
 from sced.serve.classroom import Opened
@@ -27,6 +27,9 @@ def headline(opened: Opened, result: Outcome) -> dict[str, str]:
     columns = ("system_lambda", "load_mw", "under_generation_mw", "over_generation_mw")
     price, load_mw, under_mw, over_mw = next(rows(result, "system", opened.hour, *columns))
     facts = {"System Lambda": dollars(price), "Load": f"{mw_text(load_mw)} MW"}
+    if "capped_system_lambda" in arrays_of(result)["system"]:
+        (capped,) = next(rows(result, "system", opened.hour, "capped_system_lambda"))
+        facts |= {"Capped at VOLL": dollars(capped)} if price - capped > 0.005 else {}
     for name, mw in (("Generation short", under_mw), ("Generation over", over_mw)):
         facts |= {name: f"{mw_text(mw)} MW"} if mw > 0.05 else {}
     cost = "Objective" if opened.market == "dam" else "Cost per hour"

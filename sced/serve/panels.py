@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cases.case import Arrays
 from sced.amounts import dollars
 from sced.clearing.results.outcome import Outcome
+from sced.explain.explanation import joined
 from sced.report.one_line.drawing import mw_text
 from sced.report.one_line.plan import is_small
 from sced.report.one_line.snapshot import Snapshot, rows, snapshot
@@ -47,8 +48,14 @@ def _fullest_lines(scene: Scene) -> Panel:
 
 def _reserves(result: Outcome, hour: int | None) -> Panel:
     services = rows(result, "as_prices", hour, "service", "demand_mw", "awarded_mw", "mcpc")
-    cells = [[name, mw_text(wanted), mw_text(bought), dollars(mcpc)] for name, wanted, bought, mcpc in services]
-    return Panel(["Reserve", "MW wanted", "MW bought", "MCPC"], cells)
+    sellers = defaultdict(list)
+    for service, resource, mw in rows(result, "as_awards", hour, "service", "resource", "mw"):
+        sellers[service] += [resource] if mw > 0.005 else []
+    cells = []
+    for name, wanted_mw, bought_mw, mcpc in services:
+        held_by = joined(sellers[name], most=2) if sellers[name] else ""
+        cells.append([name, mw_text(wanted_mw), mw_text(bought_mw), held_by, dollars(mcpc)])
+    return Panel(["Reserve", "MW wanted", "MW bought", "From", "MCPC"], cells)
 
 
 def _bids(day: Outcome, hour: int | None) -> Panel:

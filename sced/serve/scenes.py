@@ -40,7 +40,8 @@ def _zonal(nodal: Snapshot, cleared: Cleared) -> Snapshot:
     buses = {}
     for name, zone in Arrays(cleared.result.case).buses.rows("bus", "zone"):
         bus = nodal.buses[name]
-        buses[name] = bus._replace(lmp=mcpe.get(zone, np.nan), note=f"nodal {dollars(bus.lmp)}")
+        note = f"nodal {dollars(bus.lmp)}" if zone else "nodal, in no zone"
+        buses[name] = bus._replace(lmp=mcpe.get(zone, bus.lmp), note=note)
     units = {}
     for name, mw in rows(cleared.result, "dispatch", None, "resource", "mw"):
         units[name] = nodal.units[name]._replace(mw=mw, note=f"nodal {mw_text(nodal.units[name].mw)}")

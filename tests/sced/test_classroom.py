@@ -97,6 +97,13 @@ def test_the_dam_shows_its_day_and_the_zonal_market_stands_beside_the_nodal(visi
     assert "PLAINS_CITY 130 of 120 MW 10 MW over" in text_of(zonal["picture"])
 
 
+def test_in_scarcity_the_page_gives_the_capped_price_beside_the_penalty(visitor):
+    facts = visitor.post("/view", json={"case": "lesson-5", "changes": [["load", "All buses", 125]]}).json["facts"]
+    assert re.match(
+        r"System Lambda \$575.00 \$11,052.01 .* Capped at VOLL \$5,000.00 Generation short 20 MW", text_of(facts)
+    )
+
+
 def test_tripping_a_generator_shows_before_and_after_in_every_hour(visitor):
     moved = visitor.post("/view", json={"changes": [["available", "SPUR", 0]]}).json["moved"]
     assert "Output, MW Before After CHEAP 120 200 SPUR 80 0" in text_of(moved)

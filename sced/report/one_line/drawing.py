@@ -146,7 +146,7 @@ def _standing(name: str, line: Line, now: Snapshot) -> tuple[str, str]:
     if here:
         return "violated" if here[0].violation_mw > 0 else "binding", _binding_note(name, here[0])
     if own and not now.contingency:
-        return "guarded", "binds after an outage"
+        return "guarded", f"{'over' if any(row.violation_mw > 0 for row in own) else 'binds'} after an outage"
     return "free", ""
 
 

@@ -24,6 +24,7 @@ class Parts(NamedTuple):
     station_sizes: Floats
     label_sizes: Floats
     ends: Ints
+    breadths: Floats  # of each link, from its first parallel line to its last
 
 
 class Placement(NamedTuple):
@@ -88,11 +89,13 @@ def _clutter(parts: Parts, centres: Floats, sides: Floats) -> Floats:
 
     lengths = np.hypot(spans[..., 0], spans[..., 1])
     links = np.arange(len(parts.ends))
-    margins = np.full((len(links), len(halves)), float(_CLEARANCE))
+    margins = np.tile(_CLEARANCE + parts.breadths[:, None] / 2, len(halves))
     margins[links[:, None], parts.ends] = -1  # a line touches its own stations
     inside = _share_inside(starts, spans, boxes, halves + margins[..., None]) * lengths[..., None]
     in_own_label = inside[:, links, len(parts.station_sizes) + links]
     through = inside.sum(axis=(1, 2)) - in_own_label.sum(axis=1)
+    passes_text = spans[..., :1] * [1, -1] * sides[:, parts.ends] > 0
+    through += (passes_text * parts.breadths[:, None]).sum(axis=(1, 2))  # parallel lines cannot all leave from a tip
     too_short = (_LEAST_BARE_LINE - (lengths - in_own_label)).clip(min=0).sum(axis=1)
 
     crossings = _crossings(starts, spans)

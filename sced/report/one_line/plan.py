@@ -65,7 +65,8 @@ def plan_of(case: Case, with_bids: bool) -> Plan:
         sizes[list(ends), 1] = sizes[list(ends), 1].clip(min=_PARALLEL_GAP * (len(parallel) - 1) + 16)
     labels = np.array([_label_size(case, parallel) for parallel in links.values()]).reshape(-1, 2)
     canvas = _canvas(sizes, labels)
-    placed = place(Parts(canvas, sizes, labels, np.array(list(links), dtype=np.intp).reshape(-1, 2)), _wanted(case))
+    link_ends = np.array(list(links), dtype=np.intp).reshape(-1, 2)
+    placed = place(Parts(canvas, sizes, labels, link_ends, labels[:, 1] - LABEL_HEIGHT), _wanted(case))
 
     stations = {}
     for bus, (x, y), (width, height), side in zip(buses, placed.centres, sizes, placed.sides, strict=True):

@@ -9,7 +9,7 @@ export function watchExercises(show) {
       form.ariaBusy = true;
       try {
         const answer = await (await post("check", { exercise: index + 1, ...more })).json();
-        verdict.textContent = answer.verdict ?? "This explains the case after the change. A ? hides the answer.";
+        verdict.textContent = answer.verdict ?? "This explains the case after the change. A question mark stands for the answer.";
         verdict.dataset.right = answer.right ?? "";
         if (answer.html || answer.right) reply.innerHTML = answer.html;
       } catch (error) {
