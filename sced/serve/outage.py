@@ -24,7 +24,7 @@ class Flows(NamedTuple):
     lost: Floats  # by node: the share of it that is disconnected
     shares: Floats  # by node: its share of the pickup in its island
     picked_up_mw: Floats  # by node
-    lost_mw: float  # the net injection that is lost
+    lost_mw: Floats  # by island: the net injection that is lost
 
 
 def flows_after(problem: Problem, period: int, outage: int, injections_mw: Floats) -> Flows:
@@ -51,7 +51,7 @@ def flows_after(problem: Problem, period: int, outage: int, injections_mw: Float
     kept_mw = np.bincount(pickup.island[pieces], pickup.kept_mw[pieces], grid.island_count)
     lost_mw = (lost * injections_mw) @ grid.in_island - kept_mw
     shares = pickup.shares(outage) if pieces.any() else np.zeros(len(lost))
-    return Flows(flow_mw, carries, lost, shares, shares * (grid.in_island @ lost_mw), float(lost_mw.sum()))
+    return Flows(flow_mw, carries, lost, shares, shares * (grid.in_island @ lost_mw), lost_mw)
 
 
 def after_contingency(
@@ -101,14 +101,19 @@ def _story(base: Snapshot, after: Snapshot, shares: dict[str, float], flows: Flo
     story = f"{after.contingency} {joined(happens)}."
     if not flows.lost.any():
         return f"{story} Nothing is cut off, so every resource keeps its output."
-    if abs(flows.lost_mw) < _NOTHING_MW:
+    losses_mw = flows.lost_mw[abs(flows.lost_mw) > _NOTHING_MW].tolist()
+    if not losses_mw:
         return f"{story} No net MW are lost, so there is nothing to pick up."
-    lost = f"{mw_text(abs(flows.lost_mw))} MW of {'supply' if flows.lost_mw > 0 else 'demand'} is lost"
+    if len(losses_mw) > 1:
+        moves = ", ".join(f"{name} {after.units[name].note} MW" for name in shares if after.units[name].note)
+        return f"{story} Each island picks up its own loss{': ' if moves else ''}{moves}."
+    lost_mw = losses_mw[0]
+    lost = f"{mw_text(abs(lost_mw))} MW of {'supply' if lost_mw > 0 else 'demand'} is lost"
     if not shares:
         return f"{story} {lost}. No resource can pick it up, so the remaining buses share it equally."
     ranked = sorted(shares, key=lambda name: -shares[name])
     pickers = joined(f"{name} ({shares[name]:.0%})" for name in ranked)
-    story += f" {lost}, which is picked up by {'raising' if flows.lost_mw > 0 else 'lowering'} {pickers}."
+    story += f" {lost}, which is picked up by {'raising' if lost_mw > 0 else 'lowering'} {pickers}."
     past_a_limit = any(
         not min(base.units[name].mw, 0) <= after.units[name].mw <= after.units[name].hsl_mw for name in shares
     )

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from cases.schema import BASE_CASE
-from networks.arrays import Floats
 from sced.amounts import dollars
 from sced.report.one_line import plan as sizes
 from sced.report.one_line.plan import Plan, Station, text_width
@@ -29,7 +28,7 @@ def draw(plan: Plan, now: Snapshot, before: Snapshot | None = None) -> str:
     prices = [bus.lmp for shown in (now, before) for bus in shown.buses.values() if bus.energised] or [0.0]
     scale = min(prices), max(prices)
     stations = [Shape(**_station(name, at, now, before, scale)) for name, at in plan.stations.items()]
-    lines = [Shape(**_line(name, line, plan.routes[name], now)) for name, line in now.lines.items()]
+    lines = [Shape(**_line(name, line, plan, now)) for name, line in now.lines.items()]
     steps = np.linspace(*scale, len(_COLOURS))
     legend = {"ends": list(map(dollars, scale)), "colours": [_colour(step, scale) for step in steps]}
     values: dict[str, Any] = {
@@ -88,7 +87,8 @@ def _station(name: str, at: Station, now: Snapshot, before: Snapshot, scale: tup
 
 def _unit(name: str, unit: Unit, before: Unit) -> dict[str, Any]:
     prices = dict.fromkeys(map(_price_text, unit.offer[:1] + unit.offer[-1:]))
-    details = [f"offer {'–'.join(prices)}" if prices else "no offer", f"HSL {mw_text(unit.hsl_mw)}"]
+    details = [f"offer {'–'.join(prices)}" if prices else "no offer"]
+    details += [f"HSL {mw_text(unit.hsl_mw)}"] if prices or unit.hsl_mw else []
     note = unit.note or (f"was {mw_text(before.mw)}" if mw_text(before.mw) != mw_text(unit.mw) else "")
     return {
         "kind": "unit",
@@ -111,14 +111,15 @@ def _load_and_bids(bus: Bus, at: Station) -> list[dict[str, Any]]:
     return [load] * at.has_load + [bids] * at.has_bids
 
 
-def _line(name: str, line: Line, route: Floats, now: Snapshot) -> dict[str, Any]:
+def _line(name: str, line: Line, plan: Plan, now: Snapshot) -> dict[str, Any]:
+    route, (x, y) = plan.routes[name], plan.labels[name]
     flow = mw_text(abs(line.flow_mw))
     loading = f"{flow} MW" if math.isnan(line.limit_mw) else f"{flow} of {mw_text(line.limit_mw)} MW"
     state, note = _standing(name, line, now)
     texts = [short(name), loading if line.closed else "out", *([note] if note else [])]
     width = max(text_width(text, size) for text, size in zip(texts, (11, 12, 11), strict=False)) + 12
     height = 14 * len(texts) + 4
-    (x, y), span = route[1:3].mean(axis=0), (route[2] - route[1]) * (-1 if line.flow_mw < 0 else 1)
+    span = (route[2] - route[1]) * (-1 if line.flow_mw < 0 else 1)
     heading = span / max(np.hypot(*span), 1e-9)
     past_label = min(width / max(abs(heading[0]), 1e-9), height / max(abs(heading[1]), 1e-9)) / 2 + 5
     return {

@@ -12,6 +12,7 @@ from networks.arrays import Floats, Ints
 
 _PASSES, _TRIALS = 14, 24
 _CLEARANCE = 7
+_LABEL_SPOTS = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9)
 _LEAST_BARE_LINE = 60  # outside its label, with room for an arrow
 # What each fault costs, beside 1 for each unit of area that two boxes share.
 _PER_UNIT_THROUGH_A_BOX, _PER_UNIT_TOO_SHORT, _PER_CROSSING, _PER_SQUARED_MOVE = 25, 25, 1500, 0.004
@@ -52,6 +53,21 @@ def place(parts: Parts, wanted: Floats) -> Placement:
             best = (_clutter(parts, tried_centres, tried_sides) + straying).argmin()
             centres, sides = tried_centres[best], tried_sides[best]
     return Placement(centres, sides, _terminals(parts, centres[None], sides[None])[0])
+
+
+def slide_labels(routes: Floats, label_size: Floats, centres: Floats, sizes: Floats) -> Floats:
+    """Where each line's label goes: half way along, or as near that as is clear of the stations and other labels.
+
+    `routes` is lines × 2 ends × (x, y), and `centres` and `sizes` are the stations'.
+    """
+    labels = routes.mean(axis=1)
+    halves = np.vstack([sizes, np.tile(label_size, (len(routes), 1))]) / 2
+    for line in [*range(len(routes))] * 2:
+        spots = routes[line, 0] + np.outer(_LABEL_SPOTS, routes[line, 1] - routes[line, 0])
+        shared = (halves + label_size / 2 - abs(spots[:, None] - np.vstack([centres, labels]))).clip(min=0).prod(axis=2)
+        shared[:, len(centres) + line] = 0
+        labels[line] = spots[shared.sum(axis=1).argmin()]
+    return labels
 
 
 def _moves(turn: int) -> Floats:
@@ -95,7 +111,7 @@ def _clutter(parts: Parts, centres: Floats, sides: Floats) -> Floats:
     in_own_label = inside[:, links, len(parts.station_sizes) + links]
     through = inside.sum(axis=(1, 2)) - in_own_label.sum(axis=1)
     passes_text = spans[..., :1] * [1, -1] * sides[:, parts.ends] > 0
-    through += (passes_text * parts.breadths[:, None]).sum(axis=(1, 2))  # parallel lines cannot all leave from a tip
+    through += 4 * (passes_text * parts.breadths[:, None]).sum(axis=(1, 2))  # they cannot all leave from a tip
     too_short = (_LEAST_BARE_LINE - (lengths - in_own_label)).clip(min=0).sum(axis=1)
 
     crossings = _crossings(starts, spans)

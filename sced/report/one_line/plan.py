@@ -9,7 +9,7 @@ import numpy as np
 from cases import Case
 from cases.case import Arrays
 from networks.arrays import Floats
-from sced.report.one_line.placement import Parts, place
+from sced.report.one_line.placement import Parts, place, slide_labels
 from sced.report.positions import positions
 from sced.report.style import short
 
@@ -18,8 +18,9 @@ HEAD_HEIGHT, UNIT_HEIGHT, ROW_HEIGHT = 24, 33, 19  # of a bus's name and price, 
 LABEL_HEIGHT, INDENT = 36, 32
 METER_WIDTH = 170  # of the bars of output, which a case of one bus has room for
 _PARALLEL_GAP = 56
+_FULL_LABEL = np.array([126, 44])  # with a third row, as when its line binds
 _LEAST_CANVAS = np.array([580.0, 290.0])
-_MOST_FILLED = 0.34  # the share of the canvas that text may take
+_MOST_FILLED = 0.33  # the share of the canvas that text may take
 
 
 class Station(NamedTuple):
@@ -36,6 +37,7 @@ class Plan(NamedTuple):
     frame: tuple[int, ...]  # left, top, width and height
     stations: dict[str, Station]
     routes: dict[str, Floats]  # by branch: four points, from its from_bus to its to_bus
+    labels: dict[str, Floats]  # by branch: the middle of its label
 
 
 def is_small(case: Case) -> bool:
@@ -78,7 +80,9 @@ def plan_of(case: Case, with_bids: bool) -> Plan:
             aside = _PARALLEL_GAP * (number - (len(parallel) - 1) / 2)
             route = _route(terminals, aside, [stations[buses[end]] for end in ends])
             routes[branch] = route if from_bus[branch] == buses[ends[0]] else route[::-1]
-    return Plan(_frame(stations, routes), stations, routes)
+    middle_parts = np.array([route[1:3] for route in routes.values()]).reshape(-1, 2, 2)
+    spots = slide_labels(middle_parts, _FULL_LABEL, placed.centres, sizes)
+    return Plan(_frame(stations, spots), stations, routes, dict(zip(routes, spots, strict=True)))
 
 
 def _bid_buses(case: Case) -> set[str]:
@@ -109,13 +113,12 @@ def _canvas(stations: Floats, labels: Floats) -> Floats:
     return np.maximum(canvas, stations.max(axis=0) + 50).round()
 
 
-def _frame(stations: dict[str, Station], routes: dict[str, Floats]) -> tuple[int, ...]:
+def _frame(stations: dict[str, Station], labels: Floats) -> tuple[int, ...]:
     """What is drawn, with a margin for the notes above a price."""
     meter = METER_WIDTH if len(stations) == 1 else 0
     corners = [(at.x, at.top) for at in stations.values()]
     corners += [(at.x + at.side * (at.width + meter), at.top + at.height) for at in stations.values()]
-    for route in routes.values():
-        corners += [route[1:3].mean(axis=0) + way * np.array([60, 20]) for way in (-1, 1)]
+    corners += [*(labels - _FULL_LABEL / 2), *(labels + _FULL_LABEL / 2)]
     low, high = np.min(corners, axis=0) - np.array([10, 18]), np.max(corners, axis=0) + 9
     return tuple(map(round, (*low, *(high - low))))
 
