@@ -17,7 +17,7 @@ from sced.sweeps.measures import FIGURES, figures_of
 
 CAP = "caps.from_100kv"
 LOW, HIGH = "138 kV cap $50", "138 kV cap $90"
-PEAKY = [50, 50, 50, 100]
+PEAKY = [50, 50, 50, 100] * 2
 
 
 def pocket(loads=PEAKY, rules=None, date=None, **tables):
@@ -52,7 +52,7 @@ def test_a_few_hours_are_scaled_to_a_year(day):
     assert low.production_cost == pytest.approx(20 * 62.5 * 8760)
     assert high.production_cost_change == pytest.approx(80 * 40 * peak_hours)
     assert high.congestion_rent_change == pytest.approx((80 * 60 - 50 * 100) * peak_hours)
-    assert (high.cost_per_mw_relieved, high.hours_changed) == pytest.approx((80, 1))
+    assert (high.cost_per_mw_relieved, high.hours_changed) == pytest.approx((80, 2))
     assert day.totals.filter(like="change_error").to_numpy().max() == 0  # no hour was left out
     assert "not a whole year" in day.warnings[0]
 
@@ -95,7 +95,7 @@ def test_what_load_loses_the_resources_and_the_rent_gain():
 
 
 def test_the_conclusion_is_made_from_the_numbers(day):
-    assert "changes 1 of the 4 hours cleared" in day.conclusion
+    assert "changes 2 of the 8 hours cleared" in day.conclusion
     assert "violation falls by 87,600 MWh (100%) and production cost rises by $7.01M: $80 for each MW" in day.conclusion
     assert "largest loser is load in LZ_B ($6.57M)" in day.conclusion  # 100 MW × $30 × 2,190 hours
     assert "Going to a 138 kV cap of $90 spares ALPHA to BRAVO 138 kV" in day.conclusion
@@ -219,7 +219,7 @@ def test_a_cap_that_binds_only_in_the_first_step_is_solved_again():
         ({CAP: [1, 2], "hour": [1, 2]}, {}, "by --sample"),
         ({CAP: [1, 2]}, {"sample": 0}, "from 1, or all"),
         ({CAP: [1, 2]}, {"sample": "most"}, "from 1, or all"),
-        ({CAP: [1, 2]}, {"hour": 25}, "hours 1 to 4"),
+        ({CAP: [1, 2]}, {"hour": 25}, "hours 1 to 8"),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_written(vary, options, message, tmp_path):
