@@ -40,6 +40,7 @@ class Budget:
     def __init__(self, seconds: float | None) -> None:
         self._started, self._seconds = time.perf_counter(), math.inf if seconds is None else seconds
         self.kept_back_s = 0.0  # for the pricing run
+        self.repricing_s = 0.0  # kept back as well: the last commitment to be tried may not be the best
         self.interrupted = False
         self.timings: dict[str, float] = {}
 
@@ -49,7 +50,8 @@ class Budget:
 
     @property
     def left_s(self) -> float:
-        return 0.0 if self.interrupted else max(self._seconds - self.kept_back_s - self.elapsed_s, 0.0)
+        until_s = self._seconds - self.kept_back_s - self.repricing_s
+        return 0.0 if self.interrupted else max(until_s - self.elapsed_s, 0.0)
 
     @contextmanager
     def timing(self, phase: str) -> Iterator[None]:

@@ -18,6 +18,7 @@ from dam.day_ahead.model import Day, build, constants
 from dam.day_ahead.objective import misleading_gap, objective_parts, penalties_paid
 from dam.day_ahead.search import Progress, Search
 from dam.paths import refusal_warnings
+from sced.amounts import dollars
 from sced.clearing.handover.handover import ConcreteModel, Extend, Handover, Solved
 from sced.clearing.parts.market import Clearing
 from sced.clearing.pricing.prices import Prices, read_prices
@@ -35,7 +36,9 @@ if TYPE_CHECKING:
 
 DEFAULT_GAP = 0.001
 _LIKELY_PERCENT = 0.1  # a gap this wide was probably typed as a percentage
-_FINISH_SHARE = 0.8  # of the time that building and the sketch took, kept back for pricing and writing
+_FINISH_SHARE = 1.2  # of the time that building and the sketch took, kept back for pricing and writing
+# The share of a sloped offer's cost that its first blocks may miss. The search cuts them finer where it must.
+_FINEST_CURVES, _USUAL_CURVES = 0.001, 0.005
 _OVERRUN_S = 2.0
 _QUICK = (
     "the search was stopped before it had a commitment, so this is a quick one, rounded up from a fractional "
@@ -88,7 +91,6 @@ def clear_day(
             )
 
     market, objective, bound = cleared.problem.market, cleared.objective, cleared.bound
-    stopped = "interrupted" if budget.interrupted else "time_limit"
     penalties = penalties_paid(cleared.day)
     warnings = [*early_warnings, *market.warnings, *offer_warnings(case, case.rules["dam.offer_cap"])]
     warnings += refusal_warnings(tables["awards"]) + misleading_gap(objective, bound, goal, penalties)
@@ -97,12 +99,19 @@ def clear_day(
             f"the time limit was overrun by {budget.elapsed_s - time_limit:.0f} s: it is too short to build this day, "
             "find a commitment and price it"
         )
+    if goal.is_met(objective, bound):
+        status = "optimal"
+    elif cleared.cut_short:
+        status = "interrupted" if budget.interrupted else "time_limit"
+    else:
+        status = "gap_not_met"
+        warnings.append(f"the solver could prove no gap narrower than {dollars(objective - bound)}")
     summary = summarise(
         case,
         "dam",
         objective,
         warnings,
-        status=stopped if cleared.cut_short and not goal.is_met(objective, bound) else "optimal",
+        status=status,
         gap=relative_gap(objective, bound),
         gap_dollars=objective - bound,
         bound=bound,
@@ -153,7 +162,7 @@ def _clear(
         log.info("building")
         market = Clearing(case, range(1, case.hours + 1))
         market.is_extended = extend is not None
-        day = build(market, curve_accuracy=max(goal.share / 4, DEFAULT_GAP))
+        day = build(market, curve_accuracy=max(goal.share / 4, _FINEST_CURVES) if goal.share else _USUAL_CURVES)
         handover = Handover(day.problem, partial(constants, day), by_hour=True, extend=extend)
     solver, integers, search = market.solver, market.model.integers, None
     with handover.blaming_the_extension(), _blaming_the_case(case):
@@ -164,12 +173,12 @@ def _clear(
             elif integers:
                 search = Search(day, goal, budget, progress)
                 budget.kept_back_s = _FINISH_SHARE * (budget.elapsed_s - started_s)
-                decisions = search.run()
-                solver.set_bounds(integers, decisions, decisions)
+                search.run()
         cut_short = not budget.left_s
         with budget.timing("pricing_s"):
             log.info("pricing")
-            solver.start_afresh()
+            if not search:
+                solver.start_afresh()
             objective = solve_for_prices(day.problem)
             bound = min(search.bound if search else other.bound if integers and other else solver.objective, objective)
             prices = read_prices(day.problem)

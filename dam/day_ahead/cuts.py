@@ -56,7 +56,7 @@ class Cuts:
         """The network rows with the most at stake: shadow price × the flow that rounding the units would move."""
         solver, program = self._solver, self._solver.program
         rows = program.rows(row for rows in self._security.rows for row in rows.values())
-        rows = rows[solver.row_duals[rows] != 0]
+        rows = rows[np.isin(rows, np.flatnonzero(solver.row_duals))]
         matrix = program.matrix()[rows]
         on, in_doubt_mw = solver.solution[self._switch[self._switched]], np.zeros(len(program.cost))
         in_doubt_mw[self._switched] = self._range[1, self._switched] * np.minimum(on, 1 - on)

@@ -6,15 +6,16 @@ import numpy as np
 
 from dam.day_ahead.cuts import Cuts
 from networks.arrays import Bools, Floats, Ints
-from sced.clearing.solver.blocks import Blocks
 from sced.clearing.solver.integer import is_fractional
 from sced.clearing.solver.sifting import Sifting
 from sced.errors import InfeasibleError
 
-_SHARE = 1 / 3  # of the units with fractional hours, rounded in one step
+_SHARE, _FEWEST = 1 / 2, 6  # of the units with fractional hours, rounded in one step
 _NEARLY_ONE = 0.8  # an hour this full is rounded along with its unit's fullest
+_BOX_GROWTH, _LAST_BOX_GROWTH = 4, 100  # in a step, and in one with nothing left to round
 _MOST_TRIALS = 10  # in one step
 _DEAR, _MOST_WIDENINGS = 10, 3  # a unit that costs this many trifles is worth widening the core for, this often
+_WANTED = 1e6  # dollars: more than any unit loses in an hour
 
 
 class Dive:
@@ -33,24 +34,30 @@ class Dive:
 
         Taking the fullest units first is quick, and every hour that is wholly on stays on. Taking the emptiest first
         finds stand-ins for large units that are only just on, while the others can still move.
-        Either ends, because each step narrows the bounds of at least one integer.
+        Either ends, because each step narrows the bounds of at least one integer, adds a row or widens the box.
         """
         sifting, values = self._sifting, self._values()
         is_undecided = np.isin(self._owners, self._owners[is_fractional(values)])
         is_held = ~is_fractional(values) & (values.round() == self._upper) & (fullest_first | ~is_undecided)
         self._lower = np.where(is_held, self._upper, self._lower)
-        cost_when_widened = sifting.core.objective
-        while is_fractional(values).any():
+        cost_when_widened = -np.inf
+        while True:
             fractional = self._integers[is_fractional(values)]
-            sifting.free(np.r_[fractional, np.setdiff1d(sifting.blocks.tied_to(fractional), self._integers)])
-            self._round(values, self._next(values, fullest_first))
-            if sifting.core.objective - cost_when_widened > self._trifle:
+            is_trading = sifting.widen_box(_BOX_GROWTH if len(fractional) else _LAST_BOX_GROWTH)
+            is_insecure = sifting.screen()
+            if not (len(fractional) or is_trading or is_insecure):
+                return
+            if abs(sifting.core.objective - cost_when_widened) > self._trifle:
                 cost_when_widened = sifting.core.objective
                 sifting.widen(self._trifle)
-                if cuts := self._cuts.find():
+                if len(fractional) and (cuts := self._cuts.find()):
                     sifting.blocks.add_rows(cuts)
-            sifting.secure()
-            values, cost_when_widened = self._values(), min(cost_when_widened, sifting.core.objective)
+            if len(fractional):
+                sifting.free(np.r_[fractional, np.setdiff1d(sifting.blocks.tied_to(fractional), self._integers)])
+                self._round(values, self._next(values, fullest_first))
+            else:
+                sifting.solve_widely()
+            values = self._values()
             yield
 
     def _round(self, values: Floats, chosen: Bools) -> None:
@@ -97,19 +104,21 @@ class Dive:
         np.maximum.at(fullest, owners, fractions)
         units = np.flatnonzero(fullest)
         units = units[np.argsort(-fullest[units] if fullest_first else fullest[units], kind="stable")]
-        units = units[: max(int(_SHARE * len(units)), 1)]
+        units = units[: max(int(_SHARE * len(units)), _FEWEST)]
         return np.isin(owners, units) & (fractions > 0) & (fractions >= np.minimum(fullest[owners] - 1e-6, _NEARLY_ONE))
 
     def _values(self) -> Floats:
         return self._sifting.solution[self._integers]
 
 
-def nearest_lawful(blocks: Blocks, integers: Ints, wanted: Floats) -> Floats:
-    """Whole decisions that keep each unit's own rules: 1 wherever `wanted` is above 0, and elsewhere 0 if they can be.
+def nearest_lawful(sifting: Sifting, integers: Ints, wanted: Floats) -> Floats:
+    """Whole decisions that keep each unit's own rules: 1 wherever `wanted` is above 0, and elsewhere what pays best.
 
-    Of two that exclude each other, such as a train's configurations, the one that is wanted more is taken.
+    So a unit stays on line between two runs if a new start would cost more. Of two decisions that exclude each other,
+    such as a train's configurations, the one that is wanted more is taken.
     """
-    cost, is_integer = np.zeros(len(blocks.loose)), np.zeros(len(blocks.loose), dtype=bool)
-    cost[integers], is_integer[integers] = np.where(wanted > 1e-6, -100 * (1 + wanted), 1.0), True
+    blocks = sifting.blocks
+    cost, is_integer = blocks.net_cost(sifting.prices), np.isin(np.arange(len(blocks.loose)), integers)
+    cost[integers] -= np.where(wanted > 1e-6, _WANTED * (1 + wanted), 0.0)
     blocks.bounds[:, integers] = blocks.program.stated_bounds[:, integers]
     return blocks.cheapest(cost, is_integer)[integers].round()

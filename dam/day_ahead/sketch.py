@@ -24,13 +24,13 @@ class Sketch(NamedTuple):
     rows: Ints  # those of the day's program that join its units
     prices: Floats  # their duals
     on_columns: Ints  # those of the day's program that say whether a unit is on line
-    on: Floats
+    on: Floats  # each one's output, as a share of its HSL
 
 
 def sketch_day(day: Day) -> Sketch:
     """Solve the sketch, and give the day its binding network rows. They change no answer."""
     problem, market = day.problem, Clearing(day.problem.market.case, day.problem.market.hours)
-    on, offers = _add_units(market, day.commitments), Offers(market)
+    mw, offers = _add_units(market, day.commitments), Offers(market)
     add_bids(market, offers)
     sketch = add_network(market, offers)
     market.solver.presolve_first()
@@ -43,29 +43,30 @@ def sketch_day(day: Day) -> Sketch:
     for held, priced in zip(problem.security.rows, shadow_prices, strict=True):
         guesses += [(row, -priced.get(monitor, 0.0)) for monitor, row in held.items()]
     program = problem.market.solver.updated_program()
-    decided = [(t, r) for t, r in on if not isinstance(day.commitments[r].on[t], int)]
+    decided = [(t, r) for t, r in mw if not isinstance(day.commitments[r].on[t], int)]
     columns = program.columns(day.commitments[r].on[t] for t, r in decided)
     rows, prices = program.rows(row for row, _ in guesses), _INSIDE * np.array([price for _, price in guesses])
-    return Sketch(rows, prices, columns, market.solver.values(on[key] for key in decided))
+    size_mw = np.array([max(abs(day.commitments[r].unit.hsl[t]), 1.0) for t, r in decided])
+    return Sketch(rows, prices, columns, abs(market.solver.values(mw[key] for key in decided)) / size_mw)
 
 
 def _add_units(market: Clearing, commitments: list[Commitment]) -> ByUnit:
-    """Each unit runs at LSL × on, and offers the rest at its average price. Returns `on`."""
-    model, units = market.model, [commitment.unit for commitment in commitments]
-    states = {(t, c.unit.number): on for c in commitments for t, on in enumerate(c.on) if not is_forced(on, 0)}
-    on = model.variables("on", {key: (int(is_forced(state, 1)), 1) for key, state in states.items()})
-    above = model.variables("above_lsl", {(t, r): (0, units[r].hsl[t] - units[r].lsl[t]) for t, r in on})
-    headroom, costs = {}, []
-    for t, r in on:
-        lsl, hsl, point = units[r].lsl[t], units[r].hsl[t], int(market.points.resource_nodes[r])
-        price = units[r].curves[t].area(lsl, hsl) / (hsl - lsl) if hsl > lsl else 0.0
-        costs.append(dot((units[r].cost_at_lsl[t], price), (on[t, r], above[t, r])))
-        headroom[t, r] = dot((hsl - lsl, -1.0), (on[t, r], above[t, r]))
-        market.inject(t, point, on[t, r], lsl)
-        market.inject(t, point, above[t, r])
-    model.add_cost(costs)
-    model.constraints("headroom", {key: headroom[key] >= 0 for key in on if not is_forced(states[key], 1)})
-    for number, train in enumerate(train for train in trains(units) if len(train) > 1):
-        running = {(number, t): sum(on.get((t, unit.number), 0) for unit in train) for t in market.periods}
-        model.constraints("one_configuration", {key: count <= 1 for key, count in running.items()})
-    return on
+    """Each unit offers one block at its average price: from LSL if it must run, and else from 0 MW. Returns the MW."""
+    ranges, prices = {}, []
+    for unit, states, *_ in commitments:
+        for t, (on, lsl, hsl) in enumerate(zip(states, unit.lsl, unit.hsl, strict=True)):
+            if is_forced(on, 0):
+                continue
+            low, high = (lsl, hsl) if is_forced(on, 1) else (min(lsl, 0.0), max(hsl, 0.0))
+            cost = unit.curves[t].area(lsl, hsl) + (0.0 if is_forced(on, 1) else unit.cost_at_lsl[t])
+            ranges[t, unit.number] = low, high
+            prices.append(cost / (high - low) if high > low else 0.0)
+    mw, points = market.model.variables("mw", ranges), market.points.resource_nodes.tolist()
+    market.model.add_cost([dot(prices, mw.values())])
+    for (t, r), variable in mw.items():
+        market.inject(t, points[r], variable)
+    for train in (train for train in trains([c.unit for c in commitments]) if len(train) > 1):
+        for t in market.periods:
+            shares = [mw[t, unit.number] / unit.hsl[t] for unit in train if (t, unit.number) in mw and unit.hsl[t] > 0]
+            market.model.constraints("one_configuration", {(train[0].number, t): sum(shares) <= 1})
+    return mw

@@ -30,7 +30,8 @@ def test_a_tenth_of_a_unit_cannot_cover_a_peak():
         resources="resource,bus,hsl_mw,no_load_cost,must_run | BASE,A,100,0,true | PEAKER,A,100,500,false",
     ))  # fmt: skip
     assert bounds["relaxation"] == approx(1000 + 200 + 500 / 10)
-    assert bounds["cuts"] == result.objective == approx(1000 + 200 + 500)
+    assert result.summary["bound"] == approx(result.objective) == 1000 + 200 + 500
+    assert "commitment" not in bounds  # cuts proved it, with no branching
     assert result.system_lambda.tolist() == approx([20])
 
 
@@ -41,7 +42,8 @@ def test_a_unit_behind_a_full_line_pays_its_whole_no_load_cost_and_the_line_keep
         resources="resource,bus,hsl_mw,no_load_cost,must_run | FAR,A,100,500,false | NEAR,B,200,0,true",
     ))  # fmt: skip
     assert bounds["relaxation"] == approx(400 + 3000 + 500 * 0.4)
-    assert bounds["cuts"] == approx(400 + 3000 + 500)
+    assert result.summary["bound"] == approx(400 + 3000 + 500)
+    assert "commitment" not in bounds
     assert result.shadow_prices.shadow_price.tolist() == approx([50 - 10])
 
 

@@ -63,9 +63,27 @@ def test_random_days_with_curves_of_any_steepness(seed):
     assert dam.verify(case, result).faults == []
     assert result.summary["bound"] - 0.02 <= best
     assert result.objective <= best + 0.1
+    assert (result.status, result.gap) == ("optimal", 0)
+
+
+def test_the_best_commitment_is_found_where_the_first_blocks_favour_another():
+    """At q MW, SLOPED costs 10 q + q² / 2, and FLAT costs $1 more than that, or $1 less. Only one of them can run."""
+    for load_mw, extra in [(52, -1), (52, 1), (77, -1)]:
+        cost = 10 * load_mw + load_mw**2 / 2
+        case = make_case(
+            hours=1,
+            buses=f"bus,load_mw | A,{load_mw}",
+            resources="resource,bus,lsl_mw,hsl_mw,no_load_cost | SLOPED,A,0,100,0 | "
+            f"FLAT,A,{load_mw},{load_mw},{cost + extra}",
+            offers="resource,mw,price | SLOPED,0,10 | SLOPED,100,110",
+        )
+        result = dam.run(case, gap=0)
+        assert result.objective == approx(cost + min(extra, 0))
+        assert (result.status, result.gap) == ("optimal", 0)
 
 
 def test_pricing_that_runs_out_of_rounds_says_so(monkeypatch):
+    monkeypatch.setattr("dam.day_ahead.best._MOST_REFINEMENTS", 0)
     monkeypatch.setattr(problem, "_TOLERANCES", [1e-6])
     with pytest.raises(SolveError, match="did not meet their prices"):
         dam.run(fleet(20)[0], gap=0.05)

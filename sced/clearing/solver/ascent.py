@@ -34,7 +34,7 @@ def climb(blocks: Blocks, prices: Floats, typical_price: float) -> Iterator[Heig
 
     The step grows while the bound rises, and shrinks when it falls. A price that is at its penalty stays there.
     """
-    is_paid = blocks.is_slack & (blocks.net_cost(prices) < 1e-3 * blocks.program.cost)
+    is_paid = blocks.is_slack & (blocks.net_cost(prices) < 1e-3 * blocks.cost)
     rows = np.flatnonzero(blocks.joining & (abs(blocks.matrix) @ is_paid == 0))
     matrix, (lower, upper) = blocks.matrix[rows], blocks.row_bounds[:, rows]
     overlap = matrix @ matrix.T
@@ -43,17 +43,17 @@ def climb(blocks: Blocks, prices: Floats, typical_price: float) -> Iterator[Heig
 
     solutions = deque[Floats](maxlen=_REMEMBERED)
     best_prices, best_bound, last_bound = prices, -np.inf, -np.inf
-    direction, step = np.zeros(len(rows)), 0.0
-    for _ in range(_STEPS):
+    direction, step, best_number = np.zeros(len(rows)), 0.0, 0
+    for number in range(1, _STEPS + 1):
         reply = blocks.reply(prices)
         solutions.append(reply.solution)
         if reply.bound > best_bound:
-            best_prices, best_bound = prices, reply.bound
+            best_prices, best_bound, best_number = prices, reply.bound, number
         yield Height(best_prices, best_bound, reply.solution, np.ptp(solutions, axis=0) > TOLERANCE)
 
         activity = matrix @ reply.solution
         wanted = np.select([prices[rows] > 0, prices[rows] < 0], [lower, upper], activity.clip(lower, upper))
-        if factors is None or np.allclose(wanted, activity):
+        if factors is None or np.allclose(wanted, activity) or number - best_number >= _REMEMBERED:
             return
         direction = (direction + factors.solve(wanted - activity)) / 2
         step = step or _FIRST_STEP * typical_price / abs(direction).max()

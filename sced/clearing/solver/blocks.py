@@ -42,7 +42,7 @@ class Blocks:
 
     def __init__(self, program: Program, joining_rows: Ints) -> None:
         self.program, self.matrix, self.row_bounds = program, program.matrix().copy(), program.row_bounds.copy()
-        self.bounds = program.bounds.copy()
+        self.cost, self.bounds = program.cost.copy(), program.bounds.copy()  # a pricing run changes the program's
         self.program_rows = np.arange(self.matrix.shape[0])  # where each of the program's rows is among these
         self.joining = np.isin(self.program_rows, joining_rows)
         self.own = RowBlock(self.matrix[~self.joining], self.row_bounds[:, ~self.joining])
@@ -62,7 +62,8 @@ class Blocks:
         """Take in the program's new rows and columns."""
         known_rows, known_columns = len(self.program_rows), len(self.loose)
         new_columns = len(self.program.cost) - known_columns
-        self.bounds = np.hstack([self.bounds, self.program.bounds[:, known_columns:]])
+        self.bounds = np.hstack([self.bounds, self.program.stated_bounds[:, known_columns:]])
+        self.cost = np.r_[self.cost, self.program.cost[known_columns:]]
         self.loose = np.r_[self.loose, np.ones(new_columns, dtype=bool)]
         self.block = np.r_[self.block, known_columns + np.arange(new_columns)]
         self.matrix.resize(self.matrix.shape[0], len(self.loose))
@@ -84,8 +85,8 @@ class Blocks:
         return Reply(np.nan_to_num(solution, posinf=0.0, neginf=0.0), net_cost, float(bound))
 
     def net_cost(self, prices: Floats) -> Floats:
-        net_cost = self.program.cost - prices @ self.matrix
-        return np.where(self.loose & (abs(net_cost) <= _NO_COST * (1 + abs(self.program.cost))), 0.0, net_cost)
+        net_cost = self.cost - prices @ self.matrix
+        return np.where(self.loose & (abs(net_cost) <= _NO_COST * (1 + abs(self.cost))), 0.0, net_cost)
 
     def cheapest(self, cost: Floats, integer: Bools | None = None) -> Floats:
         """Each block's cheapest solution, in which any `integer` columns are whole."""
@@ -98,7 +99,7 @@ class Blocks:
             solution[columns] = simplex.run().col_value
             if integer is not None and is_fractional(solution[columns[integer[columns]]]).any():
                 whole = np.flatnonzero(integer[columns])
-                solution[columns] = branch_and_cut(simplex.highs, 0.0, None, whole, None, Until(gap=0.01))[0]
+                solution[columns] = branch_and_cut(simplex.highs, 0.0, [], whole, None, Until(gap=0.01))[0]
         self.seconds += time.perf_counter() - started
         return solution
 
@@ -121,6 +122,6 @@ class Blocks:
         for number in np.unique(batch_of_row):
             columns, own_rows, simplex = np.flatnonzero(batch == number), rows[batch_of_row == number], Simplex()
             own = RowBlock(matrix[own_rows][:, columns], self.own.bounds[:, own_rows])
-            load(simplex.highs, self.program.cost[columns], self.bounds[:, columns], own)
+            load(simplex.highs, self.cost[columns], self.bounds[:, columns], own)
             batches.append(_Batch(columns, simplex))
         return block, batches

@@ -14,7 +14,7 @@ from sced.clearing.solver.simplex import Basic, Simplex
 from sced.errors import InfeasibleError
 
 TOLERANCE = 1e-7
-_FEW = 0.03  # new columns, as a share of the old; with more, a cold start with presolve is quicker than a warm one
+_FEW = 0.3  # new columns, as a share of the old; with more, a cold start with presolve is quicker than a warm one
 
 
 class Box(NamedTuple):
@@ -38,7 +38,7 @@ class Core:
         rows = self._on_free_columns(RowBlock(blocks.matrix[self._rows], blocks.row_bounds[:, self._rows]))
         trades = one_hot(np.flatnonzero(watched[self._rows]), len(self._rows)).T
         rows = RowBlock(hstack([rows.matrix, trades, -trades], format="csr"), rows.bounds)
-        self._offset = float(blocks.program.cost @ self._held + blocks.program.offset)
+        self._offset = float(blocks.cost @ self._held + blocks.program.offset)
         load(self.simplex.highs, *self._costs_and_bounds(None), rows, self._offset)
         set_options(self.simplex.highs, {"presolve": "on"})  # it acts only on a run that has no basis
 
@@ -50,7 +50,7 @@ class Core:
         """This core and what it lacks, to be solved warm. If it lacks many columns, a new core of just these."""
         was_free, was_watched = padded(self.free, len(free)), padded(self.watched, len(watched))
         new_columns = np.count_nonzero(free & ~was_free)
-        if not new_columns and np.array_equal(watched | was_watched, self.watched):
+        if not new_columns and len(free) == len(self.free) and np.array_equal(watched | was_watched, self.watched):
             return self
         if new_columns > _FEW * len(self._columns) or not self.simplex.basis().valid:
             return Core(self._blocks, solution, free, watched)
@@ -80,17 +80,13 @@ class Core:
         self.traded[self.watched] = values[count:].reshape(2, -1).sum(axis=0)
         return True
 
-    def solve_integer(
-        self, integers: Ints, implied: RowBlock, start: Floats | None, until: Until
-    ) -> tuple[Floats | None, float]:
-        """The best solution found in which these columns are whole, and a bound on the core's objective."""
-        columns = np.flatnonzero(np.isin(self._columns, integers))
-        if start is not None:
-            start = padded(padded(start, len(self.free))[self._columns], self.simplex.highs.getNumCol())
+    def solve_integer(self, integers: Ints, implied: RowBlock, until: Until) -> Floats | None:
+        """The best solution found in which these columns are whole. It starts from the core's, in which they are."""
+        columns = np.flatnonzero(np.isin(self._columns, integers)).astype(np.int32)
         implied.matrix.resize(implied.matrix.shape[0], len(self.free))
-        more = self._on_free_columns(implied)
-        values, bound = branch_and_cut(self.simplex.highs, self._offset, more, columns, start, until)
-        return None if values is None else self._whole(values), bound
+        start, more = self.solution[self._columns[columns]].round(), [self._on_free_columns(implied)]
+        values, _ = branch_and_cut(self.simplex.highs, self._offset, more, columns, start, until)
+        return None if values is None else self._whole(values)
 
     def _start_from(self, smaller: "Core") -> None:
         """Take over the basis of a core that lies within this one. New rows start slack, and new columns as held."""
@@ -106,7 +102,7 @@ class Core:
 
     def _costs_and_bounds(self, box: Box | None) -> tuple[Floats, Floats]:
         """The free columns are followed by a purchase for each watched row, and then by a sale for each."""
-        cost, bounds = self._blocks.program.cost[self._columns], self._blocks.bounds[:, self._columns]
+        cost, bounds = self._blocks.cost[self._columns], self._blocks.bounds[:, self._columns]
         trade_cost, trade_bounds = np.zeros(2 * self.watched.sum()), np.zeros((2, 2 * self.watched.sum()))
         if box is not None:
             trade_cost, trade_bounds[1] = np.r_[box.highest[self.watched], -box.lowest[self.watched]], np.inf

@@ -37,9 +37,9 @@ def is_fractional(values: Floats) -> Bools:
 
 
 def branch_and_cut(
-    linear: highspy.Highs, offset: float, more: RowBlock | None, integers: Ints, start: Floats | None, until: Until
+    linear: highspy.Highs, offset: float, more: list[RowBlock], integers: Ints, start: Floats | None, until: Until
 ) -> tuple[Floats | None, float]:
-    """The best solution found, and a bound on the objective."""
+    """The best solution found, and a bound on the objective. `start` has a value for each of the `integers`."""
     limits = {
         "mip_rel_gap": until.gap,
         "mip_abs_gap": until.gap_dollars,
@@ -49,12 +49,12 @@ def branch_and_cut(
     }
     highs = new_highs(_OPTIONS | limits)
     check(highs.passModel(linear.getLp()))
-    if more is not None:
-        pass_rows(highs, more)
+    for rows in more:
+        pass_rows(highs, rows)
     check(highs.changeObjectiveOffset(offset))
     check(highs.changeColsIntegrality(len(integers), integers.astype(np.int32), np.ones(len(integers), dtype=np.uint8)))
     if start is not None:
-        check(highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start))
+        check(highs.setSolution(len(start), integers, start))
     return _search(highs, until.is_late)
 
 

@@ -10,8 +10,7 @@ from sced.clearing.solver.calls import check, finite, pass_rows, set_options
 from sced.clearing.solver.integer import Until, branch_and_cut
 from sced.clearing.solver.modelling import Constraint, Model, Variable
 from sced.clearing.solver.program import Program, RowBlock
-from sced.clearing.solver.simplex import Basic, Basis, Simplex
-from sced.errors import InfeasibleError
+from sced.clearing.solver.simplex import Basic, Simplex
 
 _AT_BOUND, _PRICED = 1e-7, 1e-6
 _BLOCKS_TO_A_ROW = 4
@@ -47,18 +46,6 @@ class Solver:
         self.solution, self.activities = np.array(solution.col_value), np.array(solution.row_value)
         self.row_duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
         self.objective = float(self.program.cost @ self.solution) + self.program.offset
-
-    def solve_below(self, cutoff: float) -> bool:
-        """Solve, unless it turns out that no solution costs less than `cutoff`. Returns whether one does."""
-        self._update()
-        set_options(self._highs, {"objective_bound": cutoff - self.program.offset})
-        try:
-            self.solve()
-        except InfeasibleError:
-            return False
-        finally:
-            set_options(self._highs, {"objective_bound": np.inf})
-        return self.objective < cutoff
 
     def values(self, variables: Iterable[Variable]) -> Floats:
         return self.solution[self.program.columns(variables)]
@@ -126,11 +113,6 @@ class Solver:
         self._update()
         return self.program
 
-    def loosen(self, constraints: Iterable[Constraint], by: float) -> None:
-        self._update()
-        self.program.row_bounds[:, self.program.rows(constraints)] += [[-by], [by]]
-        self._pass_bounds(self.program.bounds, self.program.row_bounds)
-
     def keep_optimal(self) -> None:
         """Allow later solves only the solutions that are optimal now, by holding whatever has a price."""
         for bounds, at, prices in (
@@ -156,9 +138,12 @@ class Solver:
         rows, sizes = program.rows(row for row, _ in moves), np.array([move for _, move in moves], dtype=float)
         row_cone[:, rows] = np.where(np.isnan(sizes), [[-np.inf], [np.inf]], row_cone[:, rows] + sizes)
         self._pass_bounds(cone, row_cone)
+        # A dual of 0 may be impossible. HiGHS soon knows that, but can take a minute more to say in which way.
+        set_options(self._highs, {"allow_unbounded_or_infeasible": True})
         try:
             solution = self.simplex.run()
         finally:
+            set_options(self._highs, {"allow_unbounded_or_infeasible": False})
             self._pass_bounds(program.bounds, program.row_bounds)
             check(self._highs.setBasis(basis))
         self.row_duals, self._reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
@@ -175,37 +160,15 @@ class Solver:
         self.simplex.forget()
         self.presolve_first()
 
-    def return_to(self, basis: Basis) -> None:
-        self._update()
-        self.simplex.return_to(basis)
-
-    def start_from_duals(self, *stages: Sequence[tuple[Constraint, float]]) -> None:
-        """Reach a good basis from guessed duals, by stages. It is far quicker than a cold start on a large model.
-
-        A free column that costs its row's dual cuts that row loose. Each stage then closes its own columns.
-        """
-        self._update()
-        constraints, duals = zip(*(guess for stage in stages for guess in stage), strict=True)
-        first, count, rows = len(self.program.cost), len(duals), self.program.rows(constraints)
-        each, free = np.arange(count, dtype=np.int32), np.full(count, np.inf)
-        check(self._highs.addCols(count, np.array(duals), -free, free, count, each, rows, np.ones(count)))
-        self.program.add_columns(np.zeros((2, count)))
-        self.presolve_first()
-        for stage in stages:
-            self.simplex.run()
-            check(self._highs.changeColsBounds(len(stage), first + each[: len(stage)], *np.zeros((2, len(stage)))))
-            first += len(stage)
-
-    def solve_integer(self, until: Until, start: Floats | None = None) -> tuple[Floats | None, float]:
+    def solve_integer(self, until: Until, start: Floats | None = None, *cuts: RowBlock) -> tuple[Floats | None, float]:
         """The best values found for the model's integer variables, and a bound on the objective.
 
-        The linear program keeps its basis. `start` is an earlier `solution`.
+        The linear program keeps its basis. `start` has earlier values, and `cuts` are rows that any whole ones meet.
         """
         self._update()
         started, program, columns = time.perf_counter(), self.program, self.program.columns(self._model.integers)
-        start = None if start is None else start.clip(*program.bounds[:, : len(start)])
-        implied = program.compiled(self._model.implied)
-        solution, bound = branch_and_cut(self._highs, program.offset, implied, columns, start, until)
+        more = [program.compiled(self._model.implied), *cuts]
+        solution, bound = branch_and_cut(self._highs, program.offset, more, columns, start, until)
         self._integer_s += time.perf_counter() - started
         return None if solution is None else solution[columns].round(), bound
 

@@ -17,7 +17,8 @@ Basis: TypeAlias = highspy.HighsBasis
 _OPTIONS = {"presolve": "off"}  # it can merge all blocks into one row, whose ratio test is quadratic
 # New rows make HiGHS compute its steepest-edge weights afresh, which can take longer than the few pivots needed.
 # Devex weights cost nothing to start, but stall on a long solve.
-_DEVEX = {"simplex_dual_edge_weight_strategy": 1, "simplex_iteration_limit": 2000}
+_DEVEX = {"simplex_dual_edge_weight_strategy": 1}
+_LEAST_DEVEX_PIVOTS = 2000  # or half the rows: steepest-edge weights cost a solve for each row
 # HiGHS perturbs the costs against stalling, by more than the prices of a finely cut curve's blocks differ.
 _EXACT_COSTS = {"dual_simplex_cost_perturbation_multiplier": 0.0, "simplex_iteration_limit": 20_000}
 _USUAL = {
@@ -53,7 +54,8 @@ class Simplex:
         """An optimum with its duals, or `SolveError`."""
         started, highs = time.perf_counter(), self.highs
         set_options(highs, {"time_limit": highs.getRunTime() + self._left_s()})  # it counts all runs together
-        shortcuts = (_DEVEX if self.weights_lost else {}) | (_EXACT_COSTS if self.has_fine_costs else {})
+        devex = _DEVEX | {"simplex_iteration_limit": max(_LEAST_DEVEX_PIVOTS, highs.getNumRow() // 2)}
+        shortcuts = (devex if self.weights_lost else {}) | (_EXACT_COSTS if self.has_fine_costs else {})
         if not shortcuts or not self._finishes_with(shortcuts):
             self.weights_lost = self.has_fine_costs = False
             run_highs(highs)
@@ -95,14 +97,6 @@ class Simplex:
     def forget(self) -> None:
         check(self.highs.clearSolver())
         self.weights_lost = self.has_fine_costs = False
-
-    def return_to(self, basis: Basis) -> None:
-        """Start the next run from an earlier basis. Rows that came later start slack, and columns at a bound."""
-        status, rows, columns = highspy.HighsBasisStatus, basis.row_status, basis.col_status
-        basis.row_status = rows + [status.kBasic] * (self.highs.getNumRow() - len(rows))
-        basis.col_status = columns + [status.kLower] * (self.highs.getNumCol() - len(columns))
-        check(self.highs.setBasis(basis))
-        self.weights_lost, self.has_fine_costs = True, False
 
     @contextmanager
     def within(self, left_s: Callable[[], float]) -> Iterator[None]:
