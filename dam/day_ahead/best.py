@@ -1,4 +1,4 @@
-"""The best commitment so far. Each one that the search offers is judged by its true cost, as the pricing run finds it."""
+"""The best commitment so far. Each one that the search offers is judged by its true cost, secured and priced."""
 
 import math
 
