@@ -27,6 +27,7 @@ class Dive:
     def __init__(self, sifting: Sifting, cuts: Cuts, integers: Ints, owners: Ints, trifle: float) -> None:
         self._sifting, self._cuts, self._trifle = sifting, cuts, trifle
         self._integers, self._owners = integers, owners
+        self._block_of_owner = sifting.blocks.block[integers[np.unique(owners, return_index=True)[1]]]
         self._lower, self._upper = sifting.blocks.program.stated_bounds[:, integers]
 
     def steps(self, fullest_first: bool) -> Iterator[None]:
@@ -64,8 +65,7 @@ class Dive:
         """Round these up. Then try down instead for the units that cost most, and keep that wherever it is cheaper."""
         lower = self._lower
         if not self._narrow(np.where(chosen, np.ceil(values), lower), self._upper):
-            if not self._narrow(lower, np.where(chosen, np.floor(values), self._upper)):
-                raise InfeasibleError("the rounding came to a dead end")
+            self._round_one_by_one(values, chosen)
             return
         core = self._sifting.core
         loss = np.bincount(self._owners, chosen * core.reduced_costs[self._integers] * (np.ceil(values) - values))
@@ -79,6 +79,24 @@ class Dive:
             if self._narrow(*bounds, cost):
                 cost = self._sifting.core.objective
         self._narrow(self._lower, self._upper)
+
+    def _round_one_by_one(self, values: Floats, chosen: Bools) -> None:
+        """Each unit up if it can be and else down, with its whole block free: its train, say, must make room for it."""
+        block = self._sifting.blocks.block
+        self._sifting.free(np.isin(block, block[self._integers[chosen]]))
+        if self._narrow(np.where(chosen, np.ceil(values), self._lower), self._upper):
+            return
+        rounded = 0
+        for owner in np.unique(self._owners[chosen]):
+            own = chosen & (self._owners == owner)
+            first = own & (np.cumsum(own) == 1)
+            rounded += (
+                self._narrow(np.where(own, np.ceil(values), self._lower), self._upper)
+                or self._narrow(np.where(first, np.ceil(values), self._lower), self._upper)
+                or self._narrow(self._lower, np.where(first, np.floor(values), self._upper))
+            )
+        if not rounded or not self._narrow(self._lower, self._upper):
+            raise InfeasibleError("the rounding came to a dead end")
 
     def _find_stand_ins(self, lower: Floats, upper: Floats, cost: float) -> None:
         """Bring into the core what could take a dear unit's place, for as long as that could come under `cost`."""
@@ -104,6 +122,8 @@ class Dive:
         np.maximum.at(fullest, owners, fractions)
         units = np.flatnonzero(fullest)
         units = units[np.argsort(-fullest[units] if fullest_first else fullest[units], kind="stable")]
+        first_of_block = np.unique(self._block_of_owner[units], return_index=True)[1]
+        units = units[np.sort(first_of_block)]  # two configurations of a train would exclude each other
         units = units[: max(int(_SHARE * len(units)), _FEWEST)]
         return np.isin(owners, units) & (fractions > 0) & (fractions >= np.minimum(fullest[owners] - 1e-6, _NEARLY_ONE))
 

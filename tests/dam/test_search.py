@@ -6,6 +6,8 @@ import signal
 import numpy as np
 import pytest
 from pytest import approx
+from reference.brute_dam import least_cost
+from reference.random_days import random_day
 from scipy.optimize import linprog
 from support import flat_offers, make_case
 
@@ -117,3 +119,26 @@ def test_a_relation_between_numpy_numbers_is_decided_at_once():
     assert Model().constraints("plain", {0: np.float64(1) <= 2}) == {}
     with pytest.raises(InfeasibleError):
         Model().constraints("plain", {0: np.float64(3) <= 2})
+
+
+def test_a_search_that_ends_short_of_its_gap_is_not_called_optimal(monkeypatch):
+    monkeypatch.setattr("dam.day_ahead.search.Search._commit", lambda _: None)
+    case = make_case(
+        hours=1, buses="bus,load_mw | A,52", offers="resource,mw,price | G,0,10 | G,100,110",
+        resources="resource,bus,hsl_mw,no_load_cost | G,A,100,1",
+    )  # fmt: skip
+    result = dam.run(case, gap=0)
+    assert result.objective == approx(1 + 10 * 52 + 52**2 / 2)
+    assert result.status == "gap_not_met"
+    assert any("could prove no gap narrower" in warning for warning in result.summary["warnings"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_core_of_a_few_columns_gives_a_true_bound_and_a_commitment_by_rounding(seed, monkeypatch):
+    """A large day is never all in the core. Nor is a small one, if so few columns may join it at a time."""
+    monkeypatch.setattr("sced.clearing.solver.sifting._NEW_COLUMNS", 5)
+    case, rounds = random_day(seed), []
+    result, best = dam.run(case, gap=0, progress=rounds.append), least_cost(case)
+    assert result.objective == approx(best, abs=0.1)
+    assert all(step.bound <= best + 0.1 and step.cost >= best - 0.1 for step in rounds)
+    assert any(step.step == "rounding" and np.isfinite(step.cost) for step in rounds)
