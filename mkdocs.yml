@@ -36,6 +36,7 @@ nav:
       - verify.md
       - model.md
   - Design rules:
+      - texas.md
       - cap-study.md
       - rules.md
       - sweeps.md

@@ -10,15 +10,20 @@ from pandas.util import hash_pandas_object
 
 from cases.case import Arrays, Case, with_written_edits
 from cases.errors import Fault, InputError
-from cases.loading import load
+from cases.loading import has_year, load
 from cases.schema import TABLES
 
 
 def origin(case: Case) -> dict[str, Any]:
     """What a result's summary says of its case."""
     always = {"date": case.date and case.date.isoformat(), "contingencies": case.contingency_source}
-    if_any = {"edits": list(case._edits), "conditions": case._conditions}
+    if_any = {"edits": list(case._edits), "conditions": case._conditions, "invented": invented(case)}
     return always | {"source": case._source} | {key: value for key, value in if_any.items() if value}
+
+
+def invented(case: Case) -> str:
+    """The description of a case that looks real and says what in it is not; else nothing."""
+    return case.description if " are invented" in case.description else ""
 
 
 def reopened(
@@ -29,7 +34,7 @@ def reopened(
     if not isinstance(recorded, dict):
         raise InputError(Fault("must be a table of rules", "summary.json", identifier="rules"))
     options["settings"] = recorded | options.get("settings", {})
-    for key in ("contingencies", "date", "conditions"):
+    for key in ("contingencies", "date", *(["conditions"] if has_year(source) else [])):
         options[key] = options.get(key) or str(summary.get(key) or "") or None
     if not edits and not trips:
         edits = map(str, summary.get("edits") or ())

@@ -1,6 +1,6 @@
 """The conditions table: load by weather zone, wind and solar by region, and the gas price, by the hour."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +13,7 @@ GAS = "gas_price"
 LONGEST_GAP_H = 6  # that is filled, by a straight line
 LONGEST_GAS_GAP_H = 120  # a long weekend, over which the last price holds
 _TOTALS = ("wind", "solar")
+_LEAST_OF_SIZE, _MOST_OF_SIZE = 0.01, 1.1
 _STANDBY_MW = 500  # what idle wind or solar may draw, which counts as no output
 
 
@@ -37,7 +38,16 @@ def read_conditions(path: Path, size_mw: Mapping[str, float]) -> tuple[pd.DataFr
         )
         if blank.any(axis=None)
     ]
-    return hours, warnings
+    return hours, [*warnings, *_doubts(hours, size_mw, path.name)]
+
+
+def _doubts(hours: pd.DataFrame, size_mw: Mapping[str, float], file: str) -> Iterator[str]:
+    """A total that is far from the size of the case, as one in other units would be."""
+    for kind in ("load", *_TOTALS):
+        names = [name for name in size_mw if name.startswith(f"{kind}_")]
+        highest_mw, own_mw = hours[names].sum(axis="columns").max(), sum(size_mw[name] for name in names)
+        if highest_mw > _MOST_OF_SIZE * own_mw or 0 < highest_mw < _LEAST_OF_SIZE * own_mw:
+            yield f"{file}: {kind} reaches {highest_mw:,.0f} MW and is taken as given; the case is made for {own_mw:,.0f}"
 
 
 def _table(size_mw: Mapping[str, float]) -> Table:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cases.case import Arrays
 from cases.columns import Columns
+from cases.hourly import WEATHER_KINDS
 from cases.market.offers import PER_GAS, technologies
 from cases.schema import TABLES
 from cases.schema.frames import filled
@@ -18,6 +19,7 @@ from cases.years.plan import Plan, plan_day
 from networks.arrays import Bools, Floats
 
 _HOTTEST_DAY = 213  # of the year
+FORCED_OUT_MW = 3000  # of outages, which cannot be put off
 
 
 @dataclass(frozen=True)
@@ -34,24 +36,44 @@ class Day:
         return self.layout.load_mw(self.conditions)
 
     @cached_property
+    def net_load_mw(self) -> Floats:
+        return self.load_mw.sum(axis=1) - self.layout.weather_mw(self.conditions).sum(axis=1)
+
+    @cached_property
+    def virtual_mw(self) -> Floats:
+        """What traders buy day ahead around the peak of net load, against a spike in real time."""
+        virtuals = technologies()["virtual_bids"]
+        nearness = np.exp((self.net_load_mw - self.net_load_mw.max()) / virtuals["fading_mw"])
+        return (virtuals["mw"] * nearness).round(-1)
+
+    @cached_property
+    def spare_mw(self) -> float:
+        """How much thermal capacity can be out while the rest meets the net load."""
+        is_thermal = np.isin(self.rated_units.kind, (*WEATHER_KINDS, "storage"), invert=True)
+        return self.rated_units.hsl_mw[is_thermal].sum() - self.net_load_mw.max()
+
+    @cached_property
     def is_out(self) -> Bools:
-        units = self._rated_units
-        return np.isin(units.resource, self.layout.out_on(self.date, "resource")) | (units.status == "out")
+        """As the calendar has it, but on a tight day the latest outages are put off."""
+        units, is_out = self.rated_units, self.rated_units.status == "out"
+        due = units.numbers("resource", self.layout.out_on(self.date, "resource"))
+        is_out[due[np.cumsum(units.hsl_mw[due]) <= max(self.spare_mw, FORCED_OUT_MW)]] = True
+        return is_out
 
     @cached_property
     def hsl_mw(self) -> Floats:
-        hsl_mw = np.tile(self._rated_units.hsl_mw, (len(self.conditions), 1))
+        hsl_mw = np.tile(self.rated_units.hsl_mw, (len(self.conditions), 1))
         hsl_mw[:, self.layout.weather_units] = self.layout.weather_mw(self.conditions)
         return hsl_mw * ~self.is_out
 
     @cached_property
     def plan(self) -> Plan:
-        return plan_day(self._rated_units, self.offers, self.hsl_mw, self.load_mw, self.layout.export_limits)
+        return plan_day(self.rated_units, self.offers, self.hsl_mw, self.load_mw, self.layout.export_limits)
 
     @cached_property
     def resources(self) -> Columns:
         """With the day's ratings and costs. A unit starts the day as the plan has it, but a quick start is off."""
-        units = self._rated_units
+        units = self.rated_units
         is_off = self.layout.is_committed & (~self.plan.on_line[0] | (units.telemetered_status == "offqs"))
         return units.assign(status=np.where(units.status == "out", "out", np.where(is_off, "off", "on")))
 
@@ -88,6 +110,12 @@ class Day:
             "offers": table("offers", **curves),
         }
 
+    def virtual_bids(self) -> Columns:
+        virtuals, hours = technologies()["virtual_bids"], np.flatnonzero(self.virtual_mw)
+        names = np.array([f"VIRTUAL_{self.date:%m%d}_{hour + 1:02}" for hour in hours], dtype=object)
+        bids = table("energy_bids", bid=names, hour=hours + 1, mw=self.virtual_mw[hours])
+        return bids.assign(side="buy", settlement_point=virtuals["settlement_point"], price=virtuals["price"])
+
     @cached_property
     def _rating(self) -> Floats:
         """By resource, the day's rating over the installed one: 1 in midwinter, and least in midsummer."""
@@ -95,7 +123,7 @@ class Day:
         return 1 - heat * (1 - self.layout.summer_rating)
 
     @cached_property
-    def _rated_units(self) -> Columns:
+    def rated_units(self) -> Columns:
         units = self._at_gas_price(Arrays(self.layout.standing).resources)
         return units.assign(hsl_mw=units.hsl_mw * self._rating, lsl_mw=units.lsl_mw * self._rating)
 

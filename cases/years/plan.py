@@ -33,24 +33,35 @@ class Plan(NamedTuple):
     price: Floats  # of that merit order
 
 
-def plan_day(units: Columns, offers: Columns, hsl_mw: Floats, load_mw: Floats, limits: Sequence[ExportLimit]) -> Plan:
+def plan_day(
+    units: Columns,
+    offers: Columns,
+    hsl_mw: Floats,
+    load_mw: Floats,
+    limits: Sequence[ExportLimit],
+    bought_mw: Floats | float = 0.0,
+) -> Plan:
     """Start units in order of their full cost until the net load is met, then hold them to their minimum times.
 
     `hsl_mw` is hours × resources, 0 for a unit that is out. `load_mw` is hours × buses. Inner `limits` come first.
+    `bought_mw` is any demand beyond the load, by hour.
     """
     is_weather, is_battery = np.isin(units.kind, ("wind", "solar")), units.kind == "storage"
     usable_mw = _within_export_limits(hsl_mw, is_weather, load_mw, limits)
     total_mw = load_mw.sum(axis=1)
     battery_mw = hsl_mw[0] * is_battery
     battery_share = battery_schedule(total_mw - usable_mw[:, is_weather].sum(axis=1), battery_mw.sum())
-    demand_mw = total_mw - battery_share * battery_mw.sum()
+    demand_mw = total_mw + bought_mw - battery_share * battery_mw.sum()
 
     steps = _Steps(units, offers)
     available = usable_mw / np.where(units.hsl_mw > 0, units.hsl_mw, np.inf) * ~is_battery
     is_committed = (units.startup_cost > 0) & ~units.must_run
     entry_price = np.where(is_committed, steps.full_cost(), -np.inf)
     _, planning_price = steps.clear(available, demand_mw + _SPINNING_MW, entry_price)
-    on_line = _held_to_minimum_times(entry_price <= planning_price[:, None], units) & (hsl_mw > 0)
+    on_line = entry_price <= planning_price[:, None]
+    min_up_h, min_down_h = units.min_up_h[is_committed], units.min_down_h[is_committed]
+    on_line[:, is_committed] = _held_to_minimum_times(on_line[:, is_committed], min_up_h, min_down_h)
+    on_line &= hsl_mw > 0
 
     output_mw, price = steps.clear(available * on_line, demand_mw, np.full(len(units), -np.inf))
     return Plan(on_line, battery_share, output_mw + battery_share[:, None] * battery_mw, price)
@@ -102,14 +113,14 @@ def _within_export_limits(hsl_mw: Floats, is_weather: Bools, load_mw: Floats, li
     return usable_mw
 
 
-def _held_to_minimum_times(wanted: Bools, units: Columns) -> Bools:
+def _held_to_minimum_times(wanted: Bools, min_up_h: Floats, min_down_h: Floats) -> Bools:
     """A short run goes on, and a short rest is run through. The day is a ring: the one before it was much the same."""
-    on_line, hours = wanted.copy(), len(wanted)
+    on_line, longest_h = wanted.copy(), int(np.max([*min_up_h, *min_down_h, 1]))
     starts = wanted & ~np.roll(wanted, 1, axis=0)
-    for later in range(1, hours):
-        on_line |= np.roll(starts, later, axis=0) & (later < units.min_up_h)
-    since_on = until_on = np.full(wanted.shape, hours)
-    for distance in range(hours - 1, 0, -1):
+    for later in range(1, longest_h):
+        on_line |= np.roll(starts, later, axis=0) & (later < min_up_h)
+    since_on = until_on = np.full(wanted.shape, longest_h)
+    for distance in range(longest_h - 1, 0, -1):
         since_on = np.where(np.roll(on_line, distance, axis=0), distance, since_on)
         until_on = np.where(np.roll(on_line, -distance, axis=0), distance, until_on)
-    return on_line | (since_on + until_on - 1 < units.min_down_h)
+    return on_line | (since_on + until_on - 1 < min_down_h)

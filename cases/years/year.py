@@ -78,6 +78,7 @@ class Year:
         parts, hours = [{"offers": first.offers}], 0
         for day in run:
             tables = day.hourly_tables if day is first else _with_every_curve(day, first)
+            tables = tables | {"energy_bids": day.virtual_bids()}
             parts.append({name: rows.assign(hour=rows.hour + hours) for name, rows in tables.items()})
             hours += len(day.conditions)
         joined = {name: Columns.joined([part[name] for part in parts if name in part]) for name in parts[-1]}

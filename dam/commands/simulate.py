@@ -43,6 +43,7 @@ def simulate(
     _show_settlement(result)
     if output.report:
         result.write_report(output.report)
+    terminal.say_invented(result.summary)
     output.announce()
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
 from sced.commands.options import Format, Layout, ModelFile, Out, OutOrWorkbook, Report
-from sced.commands.terminal import progress, say, warn
+from sced.commands.terminal import progress, say, say_invented, warn
 
 if TYPE_CHECKING:
     from sced.clearing.results.outcome import Outcome
@@ -54,6 +54,7 @@ class Output:
 
             write_report(result, self.report)
         show(result)
+        say_invented(result.summary)
         self.announce()
 
     def announce(self) -> None:

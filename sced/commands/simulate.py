@@ -61,6 +61,7 @@ def simulate(
         _show_caps(result.cap_history)
     if output.report:
         result.write_report(output.report)
+    terminal.say_invented(result.summary)
     output.announce()
 
 

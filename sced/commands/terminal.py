@@ -54,3 +54,9 @@ def show_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]
     console().print(table)
     if most is not None and len(listed) > most:
         say(f"... and {len(listed) - most:,} more")
+
+
+def say_invented(summary: dict[str, Any]) -> None:
+    """So that a synthetic market's prices are not taken for ERCOT's."""
+    if "invented" in summary:
+        say(f"\n{summary['invented']}.")

@@ -63,6 +63,7 @@ def clear_both_ways(
     _show_doubt(before, after)
     if after.summary["market"] == "dam":
         _show_penalties(changes)
+    terminal.say_invented(after.summary)
     output.announce()
 
 

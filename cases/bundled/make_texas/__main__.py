@@ -88,8 +88,10 @@ def make_texas(folder: Path) -> None:
     conditions = weather.simulate(json.loads(WEATHER_MODEL.read_text(encoding="utf-8")), seeded(1))
     source = make_texas2000.texas2000()
     stations = grid.stations_of(source)
-    branches, units = grid.branches_of(source, stations), fleet.fleet_of(source, stations, seeded(2))
-    market = market_on(at_peak(grid.buses_of(stations, branches), conditions), branches, units)
+    branches = grid.branches_of(source, stations)
+    buses = grid.buses_of(stations, branches)
+    units = fleet.fleet_of(source, stations.assign(kv=buses.groupby("station").kv.max()), seeded(2))
+    market = market_on(at_peak(buses, conditions), branches, units)
     unit_outages = outages.unit_outages(units, seeded(3))
 
     print("Dispatching the year", file=sys.stderr)

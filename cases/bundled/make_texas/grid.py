@@ -32,6 +32,8 @@ def stations_of(source: Case) -> pd.DataFrame:
     is_permian = (stations.planning_zone == "far_west") & (stations.latitude > 30.7)  # where oil has brought the load
     stations["kv"] = stations.old_kv.map(CLASS_KV).mask(is_rural & ~is_permian, 69)
     stations["load_mw"] = stations.load_mw.mask(is_permian & (stations.load_mw > 0), 3 * stations.load_mw + 40)
+    is_valley = in_box(stations, FIGURES["generic"]["VALLEY_IMPORT"]["box"])
+    stations.loc[is_valley, "load_mw"] /= 2  # from 57% of its weather zone's load to 40%
     for corridor in NETWORK["corridors"]:
         stations.loc[_nearest(stations, corridor), "kv"] = 345
     return stations.assign(zone=_load_zones(stations))
@@ -53,17 +55,17 @@ def distance_km(places: pd.DataFrame, latitude: float, longitude: float) -> pd.S
 def branches_of(source: Case, stations: pd.DataFrame) -> pd.DataFrame:
     """A station has one bus for each class, so step-up transformers and those within a class drop out."""
     old = source.buses.assign(station=station_names(source)).set_index("bus")
-    rows = []
+    station_of, old_kv, rows = old.station.to_dict(), old.kv.to_dict(), []
     for branch in source.branches.itertuples():
-        ends = old.loc[[branch.from_bus, branch.to_bus]]
-        (start, end), classes = ends.station, ends.kv.map(CLASS_KV)
-        if classes.isna().any() or (start == end and classes.nunique() == 1):
+        start, end = station_of[branch.from_bus], station_of[branch.to_bus]
+        low_kv, high_kv = sorted((old_kv[branch.from_bus], old_kv[branch.to_bus]))
+        if low_kv not in CLASS_KV or (start == end and CLASS_KV[low_kv] == CLASS_KV[high_kv]):
             continue
         if start == end:
             rows.append((start, 345, end, 138, branch.x_pu, branch.normal_mw))
             continue
-        kv = 69 if 69 in (stations.kv[start], stations.kv[end]) else int(classes.max())
-        x_pu = branch.x_pu * min((ends.kv.max() / kv) ** 2, 2.8 if kv == 69 else 1)  # the same ohms, or a stronger line
+        kv = 69 if 69 in (stations.kv[start], stations.kv[end]) else CLASS_KV[high_kv]
+        x_pu = branch.x_pu * min((high_kv / kv) ** 2, 2.8 if kv == 69 else 1)  # the same ohms, or a stronger line
         rows.append((start, kv, end, kv, x_pu, 0 if kv == 69 else branch.normal_mw))
     for corridor in NETWORK["corridors"]:
         for start, end in pairwise(_nearest(stations, corridor)):

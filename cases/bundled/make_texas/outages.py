@@ -19,7 +19,9 @@ _GROUPS = (
 
 
 def share_out(day: int) -> float:
-    return float(np.interp(day, np.arange(12) * 365 / 12 + 15, FIGURES["outages"]["units"], period=365))
+    """Of thermal capacity, on a line from one season's share to the next."""
+    shares, days = FIGURES["outages"]["units"], FIGURES["outages"]["days"]
+    return float(np.interp(day, np.ravel(list(days.values())), np.repeat([shares[s] for s in days], 2), period=365))
 
 
 def unit_outages(units: pd.DataFrame, rng: np.random.RandomState) -> pd.DataFrame:
@@ -36,7 +38,7 @@ def unit_outages(units: pd.DataFrame, rng: np.random.RandomState) -> pd.DataFram
                     rows.append(("resource", name, first, back_after[name]))
                     queue.remove(name)
                     queue.append(name)
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=COLUMNS).sort_values("first_day", kind="stable")
 
 
 def line_outages(branches: pd.DataFrame, rng: np.random.RandomState) -> pd.DataFrame:
