@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cases.clock import INTERVALS_PER_HOUR
-from networks.arrays import Floats
+from cases.hourly_network import Floats
 
 # Standard deviations, as shares of the value. Wind and solar are about ERCOT's day-ahead errors of 2024.
 _FORECAST_ERROR = {"load": 0.02, "wind": 0.15, "solar": 0.1}

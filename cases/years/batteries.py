@@ -6,8 +6,8 @@ SCED sees one interval, so an owner steers a battery through the day by changing
 import numpy as np
 
 from cases.columns import Columns
+from cases.hourly_network import Floats
 from cases.market.offers import technologies
-from networks.arrays import Floats
 
 _SLABS = 40  # the schedule moves the fleet's energy in this many parts
 _LEAST_SPREAD_MW = 6000  # of net load between charging and discharging, for prices to pay for the losses

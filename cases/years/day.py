@@ -10,13 +10,13 @@ import numpy as np
 from cases.case import Arrays
 from cases.columns import Columns
 from cases.hourly import WEATHER_KINDS
+from cases.hourly_network import Bools, Floats
 from cases.market.offers import PER_GAS, technologies
 from cases.schema import TABLES
 from cases.schema.frames import filled
 from cases.years.batteries import scheduled_curves
 from cases.years.layout import Layout
 from cases.years.plan import Plan, plan_day
-from networks.arrays import Bools, Floats
 
 _HOTTEST_DAY = 213  # of the year
 FORCED_OUT_MW = 3000  # of outages, which cannot be put off

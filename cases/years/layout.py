@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import connected_components
 
 from cases.case import Arrays, Case
 from cases.hourly import WEATHER_KINDS
+from cases.hourly_network import Floats
 from cases.market.offers import of_kind
 from cases.years.plan import ExportLimit
-from networks.arrays import Floats
 
 
 class Layout:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cases.columns import Columns
+from cases.hourly_network import Bools, Floats
 from cases.years.batteries import battery_schedule
-from networks.arrays import Bools, Floats
 
 _SPINNING_MW = 1500  # units are started for this much more than the net load
 _USUAL_RUN_H = 4  # the least time over which a start must pay

@@ -62,8 +62,8 @@ def generic_constraints(case: Case, unlimited: Dispatch) -> dict[str, pd.DataFra
         weight = sign * (branches.from_bus.map(inside).astype(int) - branches.to_bus.map(inside).astype(int))
         interfaces.append(pd.DataFrame({"constraint": name, "branch": branches.branch, "weight": weight})[weight != 0])
         export_mw = unlimited.output_mw @ case.resources.bus.map(inside) - unlimited.load_mw @ inside
-        binding_mw = np.quantile(sign * export_mw, 1 - figures.get("hours", 0) / len(export_mw))
-        limits[name] = figures.get("limit_mw", round(binding_mw, -1))
+        binding_mw = np.quantile(sign * export_mw, 1 - figures["hours"] / len(export_mw))
+        limits[name] = round(binding_mw, -1)
     constraints = pd.DataFrame({"constraint": list(limits), "limit_mw": list(limits.values())})
     return {"constraints": constraints, "interfaces": pd.concat(interfaces, ignore_index=True)}
 
