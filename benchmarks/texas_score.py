@@ -21,7 +21,7 @@ from benchmarks.table import line
 SCORED_DAYS = [f"2024-{month:02}-{day}" for month in range(1, 13) for day in (10, 25)]  # none was fitted on
 HUBS = ["HB_HOUSTON", "HB_NORTH", "HB_SOUTH", "HB_WEST"]
 HELD_WITHIN = (0, 100)  # $/MWh
-GAP = 0.005
+GAP_DOLLARS = 100_000  # about 0.4% of a day's fuel
 FUELS = {  # ours, and the columns of ERCOT's fuel mix report
     "gas": ["gas_cc", "gas_other"],
     "wind": ["wind"],
@@ -58,9 +58,9 @@ def our_hours(folder: Path) -> pd.DataFrame:
     for date in SCORED_DAYS:
         if not (folder / f"{date}.csv").exists():
             started = time.process_time()
-            result = dam.run(year.day(date), gap=GAP)
+            result = dam.run(year.day(date), gap_dollars=GAP_DOLLARS)
             _by_hour(result).assign(date=date).to_csv(folder / f"{date}.csv")
-            print(f"{date}: gap {result.gap:.2%}, {time.process_time() - started:.0f} s of CPU", file=sys.stderr)
+            print(f"{date}: {time.process_time() - started:.0f} s of CPU", file=sys.stderr)
     return pd.concat(pd.read_csv(folder / f"{date}.csv") for date in SCORED_DAYS).set_index(["date", "hour"])
 
 

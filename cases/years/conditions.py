@@ -47,7 +47,7 @@ def _doubts(hours: pd.DataFrame, size_mw: Mapping[str, float], file: str) -> Ite
         names = [name for name in size_mw if name.startswith(f"{kind}_")]
         highest_mw, own_mw = hours[names].sum(axis="columns").max(), sum(size_mw[name] for name in names)
         if highest_mw > _MOST_OF_SIZE * own_mw or 0 < highest_mw < _LEAST_OF_SIZE * own_mw:
-            yield f"{file}: {kind} reaches {highest_mw:,.0f} MW and is taken as given; the case is made for {own_mw:,.0f}"
+            yield f"{file}: {kind} reaches {highest_mw:,.0f} MW, taken as given; the case is made for {own_mw:,.0f}"
 
 
 def _table(size_mw: Mapping[str, float]) -> Table:

@@ -15,7 +15,8 @@ def power_flow():
         buses="bus,load_mw | A,0 | B,700 | STEP_UP_1,0 | STEP_UP_2,0",
         branches="branch,from_bus,to_bus,x_pu,normal_mw,emergency_mw | L1,A,B,0.1,2000,600 | "
         "T1,STEP_UP_1,A,0.1,, | T2,STEP_UP_2,A,0.1,,",
-        resources="resource,bus,hsl_mw,lsl_mw,kind,fuel,status | G1,STEP_UP_1,300,0,,ng,on | G2,STEP_UP_2,300,0,,ng,on | "
+        resources="resource,bus,hsl_mw,lsl_mw,kind,fuel,status | "
+        "G1,STEP_UP_1,300,0,,ng,on | G2,STEP_UP_2,300,0,,ng,on | "
         "G3,B,100,0,,ng,off | W,A,400,400,wind,wind,off | X,B,100,0,,other,on",
         offers=flat_offers(G1=1, G2=1, G3=1, X=1),
         hours=2,
