@@ -217,6 +217,7 @@ def test_a_cap_that_binds_only_in_the_first_step_is_solved_again():
         ({CAP: [4500]}, {}, "two or more"),
         ({}, {}, "two or more"),
         ({CAP: [1, 2], "hour": [1, 2]}, {}, "by --sample"),
+        ({"caps.low_kv": [100, 300]}, {}, "must not be above"),
         ({CAP: [1, 2]}, {"sample": 0}, "from 1, or all"),
         ({CAP: [1, 2]}, {"sample": "most"}, "from 1, or all"),
         ({CAP: [1, 2]}, {"hour": 25}, "hours 1 to 8"),

@@ -42,6 +42,8 @@ def conclude(
 def _reach(year: YearSample, total: Any) -> str:
     count = len(year.cleared)
     opening = f"Going from {spoken(year.settings[0])} to {spoken(total.setting)} changes"
+    if count == 1:
+        return f"{opening} {'the' if total.hours_changed else 'nothing in the'} one hour cleared."
     if total.hours_changed:
         return f"{opening} {total.hours_changed:,} of the {count:,} hours cleared."
     if count == year.population:
@@ -101,16 +103,16 @@ def _irresolvable(rows: pd.DataFrame, settings: list[str]) -> str:
     expected = rows[rows.irresolvable.isin(EXPECTED) & rows.setting.isin(settings)]
     possible = rows[(rows.irresolvable == "possible") & rows.setting.isin(settings)]
     doubtful = len(pd.concat([expected, possible]).drop_duplicates(KEY).query("irresolvable == 'possible'"))
-    doubt = f" The hours cleared are too few to judge {doubtful:,} more." if doubtful else ""
+    doubt = f" The hours cleared are too few to judge {_constraints(doubtful)}." if doubtful else ""
     if expected.empty:
-        return "Under Attachment P 3.6, no constraint is shown to become irresolvable." + doubt.replace(" more", "")
+        return "Under Attachment P 3.6, no constraint is shown to become irresolvable." + doubt
     names = {
         name: dict.fromkeys(map(constraint_name, expected[expected.setting == name].itertuples())) for name in settings
     }
     baseline, *others = settings
     verb = "would" if (expected.irresolvable == "yes").all() else "would probably"
     listed = f" ({name_some(names[baseline], 3)})" if names[baseline] else ""
-    count = {0: "no constraint", 1: "one constraint"}.get(len(names[baseline]), f"{len(names[baseline]):,} constraints")
+    count = _constraints(len(names[baseline]))
     text = f"Under Attachment P 3.6, {count} {verb} become irresolvable with {spoken(baseline)}{listed}."
     for setting in others:
         spared = [name for name in names[baseline] if name not in names[setting]]
@@ -123,7 +125,11 @@ def _irresolvable(rows: pd.DataFrame, settings: list[str]) -> str:
         text += (
             f" Section 3.6.2 would then cut some of their caps to as little as {lowest}, which these runs leave out."
         )
-    return text + doubt
+    return text + doubt.replace(" constraint", " further constraint")
+
+
+def _constraints(count: int) -> str:
+    return {0: "no constraint", 1: "one constraint"}.get(count, f"{count:,} constraints")
 
 
 def _moves(row: Any, figure: str, suffix: str = "") -> str:

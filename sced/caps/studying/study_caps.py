@@ -71,6 +71,7 @@ def study_all(
     if folder:
         CapStudy.check_folder(folder)
     sample = draw_sample(sources, size, seed, hour)
+    _refuse_conflicts(sources, sample, grid(values, 1))
     sweep = clear_all(market(hour), sources, values, folder, workers, sample)
     result = _summed_up(sweep, sources, sample, grid(values, 1))
     result.summary["timings"] = {"total_s": time.perf_counter() - started}
@@ -86,6 +87,16 @@ def _checked(vary: Mapping[str, Any]) -> dict[str, list[Any]]:
     if math.prod(map(len, values.values())) < 2:
         raise InputError(Fault("a study compares two or more settings, such as caps.from_100kv=3500,4500", "--vary"))
     return values
+
+
+def _refuse_conflicts(sources: Sources, sample: Sample, settings: list[Setting]) -> None:
+    """A setting whose rules do not fit together would spoil every hour, so it is refused before the work."""
+    try:
+        case = standing_case(open_source(sources, sample.intervals[0]))
+    except InputError:
+        return  # its faults will stand in its row
+    for setting in settings:
+        under(case, setting)
 
 
 def _summed_up(sweep: Sweep, sources: Sources, sample: Sample, settings: list[Setting]) -> CapStudy:
