@@ -42,7 +42,7 @@ class Sifting:
         self.prices = np.zeros(len(blocks.joining))  # those with the best bound so far
         self.prices[rows] = prices
         of_equations = abs(self.prices[blocks.is_equation & (self.prices != 0)])
-        self._typical_price = max(float(np.median(of_equations)), 1.0) if len(of_equations) else 1.0
+        self._typical_price = max(float(np.median(of_equations)), 0.01) if len(of_equations) else 1.0
         self.solution = np.zeros(len(blocks.loose))
         self._column_stays = np.full(len(self.solution), np.inf if len(self.solution) <= _NEW_COLUMNS else 0.0)
         self._row_stays, self._radius = np.zeros((2, len(self.prices)))
