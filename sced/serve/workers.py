@@ -21,6 +21,7 @@ from sced.sweeps.local import inherited_by_a_worker, start_worker
 Answer = Callable[[Classroom, Asked], Any]
 _MOST_KEPT = 100
 _own: dict[str, Classroom] = {}  # a worker process's classroom
+_for_other_networks = ThreadPoolExecutor(1)
 
 
 class Workers:
@@ -93,4 +94,8 @@ def _prepare(first: Opened) -> None:
 
 
 def _in_a_worker(answer: Answer, asked: Asked) -> Any:
+    """Each thread keeps its last network factorised, so a tripped line is cleared on a thread of its own."""
+    _, changes = _own["classroom"].read(asked)
+    if any(change.kind == "closed" for change in changes):
+        return _for_other_networks.submit(answer, _own["classroom"], asked).result()
     return answer(_own["classroom"], asked)
