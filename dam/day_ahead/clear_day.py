@@ -141,7 +141,7 @@ def _before_the_search(case: Case, goal: Goal) -> list[str]:
     if gap >= _LIKELY_PERCENT:
         warnings.append(f"a gap of {gap:g} means {100 * gap:g}%; for {gap:g}%, give {gap / 100:g}")
     is_hourly = any((rows.hour != ALL_HOURS).any() for rows in case.tables.values() if "hour" in rows)
-    if case.hours > 1 and not is_hourly:
+    if case.hours > 1 and not is_hourly and case.outages.empty:
         warnings.append(
             f"the case has no hourly load, so its {case.hours} hours are all the same: add a loads table, or clear "
             "one interval with `sced run`"

@@ -66,6 +66,9 @@ def _show(result: "Simulation") -> None:
         if prices.notna().any():
             extremes = f"lowest {dollars(prices.min())}, highest {dollars(prices.max())}"
             terminal.say(f"{whose}: mean {dollars(prices.mean())}/MWh, {extremes}")
+    if system.price_adder.notna().any():
+        adders = f"mean {dollars(system.price_adder.mean())}/MWh, highest {dollars(system.price_adder.max())}"
+        terminal.say(f"Reliability deployment price adder: {adders}")
     terminal.say(f"Congestion: {_CONGESTION[summary['congestion']]}")
     if summary["congestion"] != "published" and system.left_out_shadow_price.sum():
         share = system.left_out_shadow_price.sum() / system.ercot_shadow_price.sum()

@@ -1,5 +1,6 @@
 """Where the optimum lies if the sloped segments are taken as they are, and whatever binds now goes on binding."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ _DAMPING = 1e-10  # keeps the step defined where the solution is degenerate
 _SETTLED = 1e-7  # $/MWh: a step that changes no price by more than this is the last
 _MOST_DENSE_ROWS, _MOST_DENSE_ENTRIES = 300, 2_000_000  # within these, dense algebra is quicker
 _LEAST_DENSE_SHARE = 0.2  # and above this share of entries that are not zero, as in the rows of a network
+_MOST_REFINEMENTS, _RESIDUAL = 8, 1e-8  # in MW or $/MWh
 _STEP_SHARES = 0.5 ** np.arange(16)[:, None]
 # A segment at a limit does not answer to its price, so a row with only such segments would get an endless step. It is
 # given a share of its usual answer instead, which shrinks from step to step.
@@ -75,8 +77,20 @@ def _price_changes(binding: Binding, answer: csr_array | Floats, moves_mw: Float
         system[:rows, rows:], system[rows:, :rows] = others, others.T
         return np.linalg.solve(system, imbalance)[:rows] @ segments
     system = block_array([[answer, others], [others.T, None]])
-    factors = splu(csc_array(system + diags_array(damping)), permc_spec="MMD_AT_PLUS_A")
-    return factors.solve(imbalance)[:rows] @ segments
+    return _solved(csc_array(system + diags_array(damping)), imbalance)[:rows] @ segments
+
+
+def _solved(system: csc_array, right_side: Floats) -> Floats:
+    """Pivoting would spread the few dense rows through the factors. So it is tried without, and the rounding mended."""
+    with suppress(RuntimeError), np.errstate(all="ignore"):
+        factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        solution, residual = np.zeros(len(right_side)), right_side
+        for _ in range(_MOST_REFINEMENTS):
+            solution += factors.solve(residual)
+            residual = right_side - system @ solution
+            if abs(residual).max(initial=0) <= _RESIDUAL:
+                return solution
+    return splu(system, "MMD_AT_PLUS_A").solve(right_side)
 
 
 def binding_rows(solver: Solver, segments: Ints, curves: Ints, blocks: Ints, limits: Ints) -> Binding:
