@@ -17,6 +17,7 @@ from cases import Case
 from cases.bundled.make_texas import FIGURES
 from cases.bundled.make_texas.grid import in_box
 from cases.case import derive
+from cases.derived.cap_classes import branch_kv
 from cases.topologies import networks_by_hour
 from cases.years.year import Year
 from networks.arrays import Floats
@@ -24,6 +25,7 @@ from networks.contingencies import Contingencies
 from networks.screening import SIGNS, Screen
 
 NETWORK = FIGURES["network"]
+LEAST_SHORT_SHARE = 0.001  # with every line in service, by which circuits are added
 LEAST_SHIFT_FACTOR = 0.05  # of a resource that counts for re-dispatch
 
 
@@ -80,7 +82,9 @@ def needed_mw(case: Case, hours: Dispatch, line_outages: pd.DataFrame) -> Floats
         flows.append(flow_mw.max(axis=0))
         unrelieved.append((flow_mw - relief_mw / 2).max(axis=0))
     economic_mw = np.quantile(np.hstack(flows), 1 - NETWORK["congested_share"], axis=1)
-    return np.maximum(economic_mw, np.quantile(np.hstack(unrelieved), 1 - NETWORK["short_share"], axis=1))
+    shares = NETWORK["short_share"] if len(line_outages) else dict.fromkeys(NETWORK["short_share"], LEAST_SHORT_SHARE)
+    firm_mw = {int(kv): np.quantile(np.hstack(unrelieved), 1 - share, axis=1) for kv, share in shares.items()}
+    return np.maximum(economic_mw, np.select([branch_kv(case) == kv for kv in firm_mw], list(firm_mw.values())))
 
 
 def with_parallel_circuits(branches: pd.DataFrame, need_mw: Floats) -> pd.DataFrame:
