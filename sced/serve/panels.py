@@ -48,7 +48,7 @@ def _fullest_lines(scene: Scene) -> Panel:
 
 def _reserves(result: Outcome, hour: int | None) -> Panel:
     services = rows(result, "as_prices", hour, "service", "demand_mw", "awarded_mw", "mcpc")
-    sellers = defaultdict(list)
+    sellers: dict[str, list[str]] = defaultdict(list)
     for service, resource, mw in rows(result, "as_awards", hour, "service", "resource", "mw"):
         sellers[service] += [resource] if mw > 0.005 else []
     cells = []
