@@ -392,7 +392,7 @@ study/study.csv: setting caps.from_100kv violated_hours violated_hours_error vio
     load_payment_change load_payment_change_error resource_margin resource_margin_error resource_margin_change
     resource_margin_change_error under_generation_mwh under_generation_mwh_error under_generation_mwh_change
     under_generation_mwh_change_error over_generation_mwh over_generation_mwh_error over_generation_mwh_change
-    over_generation_mwh_change_error cost_per_mw_relieved cost_per_mw_relieved_error hours_changed
+    over_generation_mwh_change_error cost_per_mw_relieved cost_per_mw_relieved_error hours_changed hours_relieved
 study/study_constraints.csv: setting constraint direction listed element contingency from_station to_station from_kv
     to_kv outage rent rent_error rent_change rent_change_error binding_hours binding_hours_error binding_hours_change
     binding_hours_change_error hours_at_cap hours_at_cap_error hours_at_cap_change hours_at_cap_change_error

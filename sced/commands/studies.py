@@ -81,6 +81,7 @@ def finish(result: "Findings", out: Path | None, report: Path | None, errors: li
     """Say what was written, and end with status 1 if anything failed."""
     from sced.sweeps.findings import can_draw
 
+    terminal.say_invented(result.summary)
     terminal.warn(result.warnings)
     if out:
         files = [*result.FILES.values(), *([result.PAGE] if can_draw() else [])]

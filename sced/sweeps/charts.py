@@ -37,6 +37,7 @@ def sweep_page(
     return Page(
         f"{summary['market'].upper()} sweep of {', '.join(keys) or 'cases'}",
         {"Charts": figures or ["No run was solved."], "Tables": tables},
+        subtitle=summary.get("invented", ""),
         facts={"Cases": f"{runs.case.nunique():,}", "Runs": f"{len(runs):,}", "Failed": f"{summary['failed']:,}"},
         warnings=summary["warnings"],
     )

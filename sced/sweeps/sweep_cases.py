@@ -10,6 +10,7 @@ from typing import Any
 
 from cases import Case, Fault, InputError
 from cases.errors import name_some
+from cases.origin import invented
 from cases.years.year import Year
 from sced.sweeps.batches import Market, Planned, clear_in_turn, options_of
 from sced.sweeps.idle_caps import Record, SolvedRuns
@@ -85,6 +86,7 @@ class _Plan:
         self._intervals = sample.intervals if sample else [Interval(name, name) for name in sources.named]
         self._settings = grid(values, len(self._intervals))
         self._warnings, self._resumed = list(sources.warnings), 0
+        self._invented: dict[str, str] = {}
         self.run_count = len(self._intervals) * len(self._settings)
         self.answers: dict[tuple[str, int], Record | Failure] = {}
 
@@ -98,6 +100,8 @@ class _Plan:
                 for number in range(len(self._settings)):
                     self._fail(intervals, number, error)
                 continue
+            if note := invented(standing_case(source)):
+                self._invented = {"invented": note}
             if masked := masked_rules(standing_case(source), self._values):
                 self._warnings.append(f"{name}: its own rules and --set win over every preset: {name_some(masked)}")
             yield from self._tasks_of(source, intervals)
@@ -123,6 +127,7 @@ class _Plan:
             "vary": self._values,
             **{name: value for name, value in self._market.options.items() if name not in keys},
             **self._sources.options,
+            **self._invented,
             **(
                 {"sample": len(sample.intervals), "population": sample.population, "seed": sample.seed}
                 if sample

@@ -6,7 +6,8 @@ run failed counts under no setting. Separate cases are taken as a random sample 
 a year is taken to repeat, so clearing all of them leaves no sampling error.
 
 - `study.csv` (`totals` in Python): violation, production cost, rent, what load pays, resources' margin and imbalance.
-  `cost_per_mw_relieved` is the rise in production cost over the fall in violated MWh. `hours_changed` is not scaled.
+  `cost_per_mw_relieved` is the rise in production cost over the fall in violated MWh.
+  `hours_changed` and `hours_relieved` count the hours cleared in which anything changed, and in which violation did.
 - `study_violations.csv`: by the `voltage_class` of the branch, in the base case and after contingencies alike.
   `mean_mw` and `highest_mw` are of the violated hours that were cleared.
 - `study_parties.csv`: by load zone, kind of resource and owner. `gain` is the change in margin, or load's saving.

@@ -13,6 +13,13 @@ from sced.caps.tracking.history import KEY
 
 _MOST_TOLD = 3  # settings; of more, the first and the last are told
 _LEAST = 0.005
+_FIGURES = {
+    "violated_mwh": "violation",
+    "production_cost": "production cost",
+    "load_payment": "what load pays",
+    "resource_margin": "resources' margin",
+    "congestion_rent": "congestion rent",
+}
 
 
 def conclude(
@@ -32,6 +39,7 @@ def conclude(
             sentences += [
                 _relief(total, violations[violations.setting == total.setting]),
                 _payments(total),
+                _doubts(total),
                 _winners(parties[parties.setting == total.setting]),
                 _driver(constraints[constraints.setting == total.setting]),
             ]
@@ -55,7 +63,7 @@ def _reach(year: YearSample, total: Any) -> str:
 def _relief(total: Any, violations: pd.DataFrame) -> str:
     before = total.violated_mwh - total.violated_mwh_change
     share = abs(total.violated_mwh_change) / before if before > _LEAST else 0.0
-    of_all = f" ({100 * share:.3g}%)" if share >= 0.0005 else ""
+    of_all = f" ({amount(float(f'{100 * share:.2g}'))}%)" if share >= 0.0005 else ""
     sentence = f"In a year, violation {_moves(total, 'violated_mwh', ' MWh' + of_all)}"
     sentence += f" and production cost {_moves(total, 'production_cost')}"
     if total.cost_per_mw_relieved > 0:
@@ -77,6 +85,16 @@ def _payments(total: Any) -> str:
         f"What load pays {_moves(total, 'load_payment')}, resources' margin {_moves(total, 'resource_margin')}, "
         f"and congestion rent {_moves(total, 'congestion_rent')}."
     )
+
+
+def _doubts(total: Any) -> str:
+    unclear = [
+        name
+        for figure, name in _FIGURES.items()
+        if _LEAST < abs(getattr(total, f"{figure}_change")) < getattr(total, f"{figure}_change_error")
+    ]
+    listed = " and ".join(filter(None, [", ".join(unclear[:-1]), *unclear[-1:]]))
+    return f"For {listed}, the change is smaller than its sampling error." if unclear else ""
 
 
 def _winners(parties: pd.DataFrame) -> str:
@@ -106,25 +124,25 @@ def _irresolvable(rows: pd.DataFrame, settings: list[str]) -> str:
     doubt = f" The hours cleared are too few to judge {_constraints(doubtful)}." if doubtful else ""
     if expected.empty:
         return "Under Attachment P 3.6, no constraint is shown to become irresolvable." + doubt
-    names = {
-        name: dict.fromkeys(map(constraint_name, expected[expected.setting == name].itertuples())) for name in settings
-    }
+    names: dict[str, dict[tuple, str]] = {setting: {} for setting in settings}
+    for row in expected.itertuples():
+        names[row.setting][row.constraint, row.direction] = constraint_name(row)
     baseline, *others = settings
-    verb = "would" if (expected.irresolvable == "yes").all() else "would probably"
-    listed = f" ({name_some(names[baseline], 3)})" if names[baseline] else ""
-    count = _constraints(len(names[baseline]))
-    text = f"Under Attachment P 3.6, {count} {verb} become irresolvable with {spoken(baseline)}{listed}."
+    today, verb = names[baseline], "would" if (expected.irresolvable == "yes").all() else "would probably"
+    listed = f" ({name_some(today.values(), 3)})" if today else ""
+    text = f"Under Attachment P 3.6, {_constraints(len(today))} {verb} become irresolvable with {spoken(baseline)}"
+    text += f"{listed}."
     for setting in others:
-        spared = [name for name in names[baseline] if name not in names[setting]]
-        added = [name for name in names[setting] if name not in names[baseline]]
+        spared = [name for key, name in today.items() if key not in names[setting]]
+        added = [name for key, name in names[setting].items() if key not in today]
         changes = [f"{word} {name_some(some, 3)}" for word, some in (("spares", spared), ("adds", added)) if some]
-        text += f" Going to {spoken(setting)} {' and '.join(changes) or 'leaves that list as it is'}."
+        text += f" Going to {spoken(setting)} {' and '.join(changes)}." if changes else ""
+    if all(names[setting].keys() == today.keys() for setting in others):
+        text += f" The same holds with {' or '.join(map(spoken, others))}."
     lowered = expected[expected.irresolvable_cap < expected.generic_cap].irresolvable_cap
     if len(lowered):
         lowest = amount(lowered.min(), "$")
-        text += (
-            f" Section 3.6.2 would then cut some of their caps to as little as {lowest}, which these runs leave out."
-        )
+        text += f" Section 3.6.2 would then cut such a cap to as little as {lowest}, which these runs leave out."
     return text + doubt.replace(" constraint", " further constraint")
 
 
@@ -138,6 +156,4 @@ def _moves(row: Any, figure: str, suffix: str = "") -> str:
     if abs(change) < (_LEAST if suffix else 1):
         return "does not change"
     size = estimate(abs(change), error, "" if suffix else "$") + suffix
-    return f"{'rises' if change > 0 else 'falls'} by {size}" + " (within the sampling error)" * bool(
-        abs(change) < error
-    )
+    return f"{'rises' if change > 0 else 'falls'} by {size}"

@@ -1,7 +1,5 @@
 """The constraints that drive a study's difference, on the network, by their stations."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -13,10 +11,10 @@ from sced.report.style import INK, Chart, short
 
 _SMALLEST_PX, _LARGEST_PX = 9, 38
 _LEADER_PX, _LABEL_ROW_PX = 35, 22
-_MAP_PX = 520
+_MAP_PX, _COLOUR = 520, "#882255"
 
 
-def driver_map(case: Case, drivers: pd.DataFrame, colours: Mapping[str, str]) -> Chart | None:
+def driver_map(case: Case, drivers: pd.DataFrame) -> Chart | None:
     """Each has a circle as large as its greatest change in rent. One given only by shift factors has no place."""
     rows = drivers.loc[drivers.rent_change.abs().groupby(drivers["rank"]).idxmax()]
     members = case.interfaces.groupby("constraint").branch.agg(list)
@@ -27,20 +25,19 @@ def driver_map(case: Case, drivers: pd.DataFrame, colours: Mapping[str, str]) ->
     is_placed = np.array([(numbers >= 0).any() for numbers in branches])
     if not is_placed.any():
         return None
-    note = "A circle's area is the greatest change in the constraint's yearly rent, in that setting's colour."
+    note = "A circle's area is the greatest change in the constraint's yearly rent."
     figure, ends = bare_map(case, "Where the cap matters", note)
     rows = rows[is_placed]
     points = np.array([ends[numbers[numbers >= 0]].mean(axis=(0, 1)) for numbers in branches if (numbers >= 0).any()])
     change = rows.rent_change.to_numpy()
     sizes = np.maximum(_LARGEST_PX * np.sqrt(abs(change) / abs(change).max()), _SMALLEST_PX)
-    fills = [colours[setting] for setting in rows.setting]
     hovers = [
         f"{label(row.name)}<br>" + label(f"{amount(row.rent_change, '$', signed=True)} a year with {row.setting}")
         for row in rows.itertuples()
     ]
     figure["data"].append({
         "type": "scatter", "mode": "markers", "x": points[:, 0], "y": points[:, 1], "showlegend": False,
-        "marker": {"size": sizes, "color": fills, "opacity": 0.75, "line": {"color": "white", "width": 1}},
+        "marker": {"size": sizes, "color": _COLOUR, "opacity": 0.75, "line": {"color": "white", "width": 1}},
         "hovertext": hovers, "hoverinfo": "text",
     })  # fmt: skip
     figure["layout"]["annotations"] = _labels(points, list(rows["name"]), figure["layout"])

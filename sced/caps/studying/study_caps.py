@@ -168,11 +168,12 @@ def _warnings(
     if math.isinf(year.population) or year.population < year.hours:
         held = "one hour" if sample.population == 1 else f"{sample.population:,} hours"
         warnings.append(f"the input has {held} and not a whole year: the yearly figures hold only if that is typical")
-    few = totals[totals.hours_changed.between(1, _FEW_HOURS - 1)]
-    if len(few) and count < sample.population:
-        warnings.append(
-            f"fewer than {_FEW_HOURS} of the hours changed with {name_some(few.setting)}, so the true errors "
-            "may be larger than those shown; raise --sample"
-        )
+    for row in totals.itertuples() if count < sample.population else ():
+        what, hours = ("violation", row.hours_relieved) if row.hours_relieved else ("anything", row.hours_changed)
+        if 0 < hours < _FEW_HOURS:
+            warnings.append(
+                f"{row.setting} changes {what} in only {hours} of the hours cleared, so the errors that rest on "
+                "them may be too small; raise --sample"
+            )
     more = len(of_sweep) - _MOST_WARNINGS
     return [*warnings, *of_sweep[:_MOST_WARNINGS], *[f"and {more:,} more warnings of single hours"] * (more > 0)]

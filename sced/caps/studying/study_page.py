@@ -51,7 +51,7 @@ def study_page(
         ],
         "Who pays and who gains": [bars for bars in gains if bars] or ["No party's dollars change."],
         "The constraints that drive the difference": _driver_items(case, drivers, colours),
-        "Irresolvable constraints": _irresolvable_items(irresolvable),
+        "Irresolvable constraints": _irresolvable_items(irresolvable, len(totals)),
         "Method and every figure": [
             _METHOD.format(**summary),
             Table("By setting", totals),
@@ -99,28 +99,28 @@ def _driver_items(case: Case, drivers: pd.DataFrame, colours: Mapping[str, str])
     named = drivers.assign(name=[f"{row.rank}. {constraint_name(row)}" for row in drivers.itertuples()])
     changes = named[named.setting != next(iter(colours))]
     figures = [
-        driver_map(case, changes, colours),
+        driver_map(case, changes),
         _bars("Change in rent", "Shadow price × flow.", changes, "rent_change", "$ a year", colours),
         _bars("Change in violation", "", changes, "violated_mwh_change", "MWh a year", colours),
     ]
     rows = [
         [
             name,
-            its.constraint.iat[0],
             its.outage.iat[0] or its.contingency.iat[0],
             *against_baseline(its, "violated_hours"),
         ]
         for name, its in named.groupby("name", sort=False)
     ]
-    table = pd.DataFrame(rows, columns=["Where", "Constraint", "Mostly after", *headings(drivers.setting)])
+    table = pd.DataFrame(rows, columns=["Where", "Mostly after", *headings(drivers.setting)])
     return [*filter(None, figures), Table("Their hours of violation in a year", table, folded=False)]
 
 
-def _irresolvable_items(rows: pd.DataFrame) -> list[Any]:
+def _irresolvable_items(rows: pd.DataFrame, setting_count: int) -> list[Any]:
     if rows.empty:
         return ["No constraint is violated, so none becomes irresolvable."]
     table = pd.DataFrame({
         "Where": [constraint_name(row) for row in rows.itertuples()],
+        "Constraint": rows.constraint,
         "Contingency": rows.contingency,
         "Setting": rows.setting,
         "Irresolvable": rows.irresolvable,
@@ -128,8 +128,13 @@ def _irresolvable_items(rows: pd.DataFrame) -> list[Any]:
         "Cap under 3.6.2": rows.irresolvable_cap,
         "Why": rows.reason,
     })  # fmt: skip
-    together = np.argsort(table.groupby(["Where", "Contingency"], sort=False).ngroup().to_numpy(), kind="stable")
-    return [_VERDICTS, Table("Every violated constraint", table.iloc[together], folded=False)]
+    alike = list(table.columns.drop("Setting"))
+    is_in_all = table.groupby(alike, dropna=False).Setting.transform("size") == setting_count
+    table = table.assign(Setting=table.Setting.mask(is_in_all, "all")).drop_duplicates()
+    together = np.argsort(table.groupby(["Constraint", "Contingency"], sort=False).ngroup().to_numpy(), kind="stable")
+    last = ["Constraint", "Contingency"]
+    table = table[[*table.columns.drop(last), *last]].iloc[together]
+    return [_VERDICTS, Table("Every violated constraint", table, folded=False)]
 
 
 def _bars(title: str, note: str, rows: pd.DataFrame, figure: str, unit: str, colours: Mapping[str, str]) -> Chart:

@@ -63,10 +63,9 @@ def system_table(year: YearSample, runs: pd.DataFrame, active: pd.DataFrame, par
         differs = (change.abs() > _SAME_DOLLARS).any(axis=1).to_numpy() | (abs(relief) > _SAME_MW)
         is_relieved = abs(relief.sum()) > _SAME_MW
         cost = year.ratio(change.production_cost.to_numpy(), relief) if is_relieved else (np.nan, np.nan)
-        rows.append((*cost, int(differs.sum())))
-    return table.join(
-        pd.DataFrame(rows, columns=["cost_per_mw_relieved", "cost_per_mw_relieved_error", "hours_changed"])
-    )
+        rows.append((*cost, int(differs.sum()), int((abs(relief) > _SAME_MW).sum())))
+    columns = ["cost_per_mw_relieved", "cost_per_mw_relieved_error", "hours_changed", "hours_relieved"]
+    return table.join(pd.DataFrame(rows, columns=columns))
 
 
 def violation_table(year: YearSample, active: pd.DataFrame) -> pd.DataFrame:
