@@ -1,4 +1,4 @@
-"""Unit commitment: pglib-uc beside Egret, UnitCommitment.jl's secure days, and the Texas day."""
+"""Unit commitment: pglib-uc beside Egret, UnitCommitment.jl's secure days, and days of Texas."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +13,15 @@ from benchmarks.table import Check, Row, Run, faster, ratio, within
 GAP, ONE_CORE_GAP = 0.001, 0.005
 ROUNDING = 1e-6
 MOST_SECONDS = {"rts_gmlc-2020-07-06": 90}
-TEXAS_DAY = {"0.5": (120, 3000), "0.1": (60, 4000)}  # seconds and megabytes, by the gap in percent
+# The most seconds and megabytes, by day and gap.
+TEXAS_DAYS = {
+    "texas@0.1%": (),
+    "day-april@1%": (40, 2000),
+    "day-august@2%": (180, 3000),
+    "day-august@350000": (60,),
+    "texas-day@0.5%": (25,),
+    "texas-day@0.3%": (45,),
+}
 
 
 def beside_egret(bench: Bench, patterns: str) -> Iterator[Row]:
@@ -28,7 +36,7 @@ def beside_egret(bench: Bench, patterns: str) -> Iterator[Row]:
         mean = geometric_mean(ratio(row.ours, row.peer) for row in compared)
         complete = all(row.ours.is_complete for row in compared)
         work = f"Geometric mean of these {len(compared)} days: {mean:.1f}×"
-        yield Row(work, targets=[Check(complete and mean >= 3, "3× the peer, every day finished")])
+        yield Row(work, targets=[Check(complete and mean >= 5, "5× the peer, every day finished")])
 
 
 def on_one_core(bench: Bench, patterns: str) -> Iterator[Row]:
@@ -45,10 +53,26 @@ def ucjl(bench: Bench, name: str) -> Iterator[Row]:
     yield Row(f"UnitCommitment.jl {name}, N-1, to {GAP:.1%}", ours, within(ours, 300))
 
 
-def texas_day(bench: Bench, percent: str) -> Iterator[Row]:
-    """A day of ACTIVSg2000 with N-1, to a gap in percent"""
-    ours = bench.commit(shared("texas-day"), float(percent) / 100)
-    yield Row(f"texas-day, N-1, to {percent}%", ours, within(ours, *TEXAS_DAY.get(percent, ())))
+def texas_day(bench: Bench, job: str) -> Iterator[Row]:
+    """A day of Texas with N-1, to a gap in percent or in dollars"""
+    day, _, gap = job.partition("@")
+    option = ("--gap", float(gap[:-1]) / 100) if gap.endswith("%") else ("--gap-dollars", gap)
+    ours = bench.clear("dam", _texas(day), *option, "--time-limit", bench.time_limit)
+    yield Row(f"{day}, N-1, to {gap}", ours, within(ours, *TEXAS_DAYS.get(job, ())))
+
+
+def time_limit(bench: Bench, seconds: str) -> Iterator[Row]:
+    """Whether a time limit holds, to 10% or 3 s, on the largest days"""
+    most_s = max(1.1 * float(seconds), float(seconds) + 3)
+    for day in ("texas-day", "day-april", "day-august"):
+        ours = bench.clear("dam", _texas(day), "--gap", 0.001, "--time-limit", seconds)
+        yield Row(f"{day} with a limit of {seconds} s", ours, [Check(ours.measured.seconds <= most_s, f"{most_s:g} s")])
+
+
+def _texas(day: str) -> Path | str:
+    if day == "texas":
+        return day
+    return shared(day if day == "texas-day" else f"texas-2024/{day}")
 
 
 def _days(patterns: str) -> dict[str, Path]:

@@ -90,6 +90,7 @@ def faster(ours: Run, peer: tuple[str, Run] | str, times: float) -> Check:
 def _time(run: Run) -> str:
     seconds, gap = run.measured.seconds, run.summary.get("gap")
     notes = ([] if run.is_complete else ["unfinished"]) + ([] if gap is None else [f"gap {gap:.3%}"])
+    notes += [f"CPU {run.measured.cpu_seconds:.1f} s"] if run.measured.cpu_seconds else []
     return f"{seconds:.{2 if seconds < 10 else 1}f} s" + (f" ({', '.join(notes)})" if notes else "")
 
 

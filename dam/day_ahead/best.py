@@ -27,7 +27,7 @@ class Best:
 
     def offer(self, decisions: Floats) -> bool:
         """Keep these if they are the best, and say whether they are. Raises `InfeasibleError` if they cannot be met."""
-        if self.has_tried(decisions):
+        if self.has_tried(decisions) and self.decisions is not None:
             return False
         self._tried.add(_key(decisions))
         started_s = self._budget.elapsed_s

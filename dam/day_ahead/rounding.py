@@ -131,14 +131,15 @@ class Dive:
         return self._sifting.solution[self._integers]
 
 
-def nearest_lawful(sifting: Sifting, integers: Ints, wanted: Floats) -> Floats:
+def nearest_lawful(sifting: Sifting, integers: Ints, wanted: Floats) -> tuple[Floats, float]:
     """Whole decisions that keep each unit's own rules: 1 wherever `wanted` is above 0, and elsewhere what pays best.
 
     So a unit stays on line between two runs if a new start would cost more. Of two decisions that exclude each other,
-    such as a train's configurations, the one that is wanted more is taken.
+    such as a train's configurations, the one that is wanted more is taken. With them comes the least that they cost.
     """
     blocks = sifting.blocks
     cost, is_integer = blocks.net_cost(sifting.prices), np.isin(np.arange(len(blocks.loose)), integers)
     cost[integers] -= np.where(wanted > 1e-6, _WANTED * (1 + wanted), 0.0)
     blocks.bounds[:, integers] = blocks.program.stated_bounds[:, integers]
-    return blocks.cheapest(cost, is_integer)[integers].round()
+    solution = blocks.cheapest(cost, is_integer)
+    return solution[integers].round(), blocks.value(sifting.prices, solution)

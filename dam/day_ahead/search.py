@@ -13,6 +13,7 @@ from dam.day_ahead.cuts import Cuts
 from dam.day_ahead.model import Day
 from dam.day_ahead.rounding import Dive, nearest_lawful
 from dam.day_ahead.sketch import sketch_day
+from networks.arrays import Floats
 from sced.clearing.solver import StoppedError, Until
 from sced.clearing.solver.sifting import Sifting
 from sced.errors import InfeasibleError, SolveError
@@ -51,7 +52,8 @@ class Search:
         self._guess = np.zeros(len(solver.program.cost))  # the latest solution, whole or not
         self._guess[sketch.on_columns] = sketch.on
 
-        self._best, self._rounded = Best(day.problem, budget), self._guess  # and the core's solution that gave it
+        self._best = Best(day.problem, budget)
+        self._rounded: Floats | None = None  # the core's solution that gave the best
         self.bound, self.is_quick = -math.inf, False
         self._round = self._rows = 0
 
@@ -64,10 +66,14 @@ class Search:
         """Fix the integers at their best values, once the gap is met or the budget is spent."""
         with suppress(StoppedError):
             self._price()
+            if not self._sifting.is_all_core:
+                with suppress(InfeasibleError):
+                    self._commit_quickly(most_cost=self.bound + self._tolerance(_COARSE))
             self._round_relaxations()
             self._commit()
         if self._best.decisions is None:
-            self._commit_quickly()
+            self._commit_quickly(most_cost=math.inf)
+            self.is_quick = not self._is_closed
         self._best.fix()
 
     @property
@@ -94,16 +100,17 @@ class Search:
         """Relax and round: coarsely, then finely with cuts and in the opposite order, and then search near the best."""
         sifting, coarse, fine = self._sifting, self._tolerance(_COARSE), self._tolerance(_FINE)
         self._relax(coarse)
-        with sifting.returning():
-            self._dive(coarse, fullest_first=True)
+        if not self._is_closed:
+            with sifting.returning():
+                self._dive(coarse, fullest_first=True)
         for _ in range(_MOST_CUT_ROUNDS):
             self._relax(fine)
             if self._is_closed or self._cut(fine / _MOST_CUT_ROUNDS) < fine:
                 break
         if not self._is_closed:
             self._dive(fine, fullest_first=False)
-        if not self._is_closed and self._best.decisions is not None and not sifting.is_all_core:
-            self._search_nearby()
+        if not self._is_closed and self._rounded is not None and not sifting.is_all_core:
+            self._search_nearby(self._rounded)
 
     def _relax(self, tolerance: float) -> None:
         """Solve the secure LP relaxation, unless the gap closes first."""
@@ -139,12 +146,12 @@ class Search:
                 self._rounded = self._sifting.solution
         self._say("rounding")
 
-    def _search_nearby(self) -> None:
+    def _search_nearby(self, rounded: Floats) -> None:
         """A MIP of the core alone, from the best commitment. It proves nothing, so its failure loses nothing."""
         sifting, integers = self._sifting, self._integers
         log.info("nearby")
         sifting.limit(integers, *self._stated)
-        sifting.move_to(self._rounded)
+        sifting.move_to(rounded)
         sifting.free(np.setdiff1d(sifting.blocks.tied_to(integers[sifting.free_columns[integers]]), integers))
         enough = self.bound + 0.98 * self._allowed - self._best.understated
         until = Until(gap_dollars=self._tolerance(_COARSE), nodes=_NEARBY_NODES, target=enough, is_late=self._is_late)
@@ -176,12 +183,15 @@ class Search:
                     best.offer(decisions)
             self._say("commitment", bound)
 
-    def _commit_quickly(self) -> None:
-        log.info("quick commitment")
-        self.is_quick, guess = True, self._guess[self._integers]
+    def _commit_quickly(self, most_cost: float) -> None:
+        """Round the latest solution up all at once, unless that is sure to cost more than `most_cost`."""
+        guess = self._guess[self._integers]
         wanted = np.where(self._is_on, guess, np.floor(guess.round(6)))  # a block that is in doubt does not clear
-        self._best.offer(nearest_lawful(self._sifting, self._integers, wanted))
-        self._say("quick commitment")
+        decisions, least_cost = nearest_lawful(self._sifting, self._integers, wanted)
+        if least_cost <= most_cost:
+            log.info("quick commitment")
+            self._best.offer(decisions)
+            self._say("quick commitment")
 
     def _say(self, step: str, bound: float = -math.inf) -> None:
         rows, cost = sum(map(len, self._problem.security.rows)), self._best.cost

@@ -77,12 +77,16 @@ class Blocks:
         self.joining = np.r_[self.joining, np.ones(rows.matrix.shape[0], dtype=bool)]
 
     def reply(self, prices: Floats) -> Reply:
-        """bound = the least of (cost − prices @ matrix) @ x within the blocks + prices @ the rows' right-hand sides"""
-        priced, net_cost = np.flatnonzero(prices), self.net_cost(prices)
+        """The bound is the least `value` that the blocks can reach."""
+        net_cost = self.net_cost(prices)
         solution = self.cheapest(net_cost)
+        return Reply(np.nan_to_num(solution, posinf=0.0, neginf=0.0), net_cost, self.value(prices, solution))
+
+    def value(self, prices: Floats, solution: Floats) -> float:
+        """(cost − prices @ matrix) @ solution + prices @ the rows' right-hand sides"""
+        priced = np.flatnonzero(prices)
         right_hand_sides = np.where(prices[priced] > 0, *self.row_bounds[:, priced])
-        bound = net_cost @ solution + prices[priced] @ right_hand_sides + self.program.offset
-        return Reply(np.nan_to_num(solution, posinf=0.0, neginf=0.0), net_cost, float(bound))
+        return float(self.net_cost(prices) @ solution + prices[priced] @ right_hand_sides + self.program.offset)
 
     def net_cost(self, prices: Floats) -> Floats:
         net_cost = self.cost - prices @ self.matrix
