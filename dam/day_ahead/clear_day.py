@@ -1,5 +1,6 @@
 """One Day-Ahead Market, from a case to its summary and tables."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -37,8 +38,8 @@ if TYPE_CHECKING:
 DEFAULT_GAP = 0.001
 _LIKELY_PERCENT = 0.1  # a gap this wide was probably typed as a percentage
 _FINISH_SHARE = 1.2  # of the time that building and the sketch took, kept back for pricing and writing
-# The share of a sloped offer's cost that its first blocks may miss. The search cuts them finer where it must.
 _FINEST_CURVES, _USUAL_CURVES = 0.001, 0.005
+_RESOURCE_HOURS_A_SECOND = 1000  # about as many as can be built and priced, with no search at all
 _OVERRUN_S = 2.0
 _QUICK = (
     "the search was stopped before it had a commitment, so this is a quick one, rounded up from a fractional "
@@ -162,7 +163,7 @@ def _clear(
         log.info("building")
         market = Clearing(case, range(1, case.hours + 1))
         market.is_extended = extend is not None
-        day = build(market, curve_accuracy=max(goal.share / 4, _FINEST_CURVES) if goal.share else _USUAL_CURVES)
+        day = build(market, _curve_accuracy(case, goal, budget))
         handover = Handover(day.problem, partial(constants, day), by_hour=True, extend=extend)
     solver, integers, search = market.solver, market.model.integers, None
     with handover.blaming_the_extension(), _blaming_the_case(case):
@@ -186,6 +187,13 @@ def _clear(
     market.warnings += [_QUICK] if search and search.is_quick else []
     highs_s = solver.seconds + (search.seconds if search else 0.0)
     return ClearedDay(day, prices, objective, bound, cut_short, highs_s, handover)
+
+
+def _curve_accuracy(case: Case, goal: Goal, budget: Budget) -> float:
+    """The share of a sloped offer's cost that its first blocks may miss. Finer ones give a better bound, but slowly."""
+    if budget.left_s < len(case.resources) * case.hours / _RESOURCE_HOURS_A_SECOND:
+        return math.inf
+    return max(goal.share / 4, _FINEST_CURVES) if goal.share else _USUAL_CURVES
 
 
 @contextmanager

@@ -141,4 +141,4 @@ def test_a_core_of_a_few_columns_gives_a_true_bound_and_a_commitment_by_rounding
     result, best = dam.run(case, gap=0, progress=rounds.append), least_cost(case)
     assert result.objective == approx(best, abs=0.1)
     assert all(step.bound <= best + 0.1 and step.cost >= best - 0.1 for step in rounds)
-    assert any(step.step == "rounding" and np.isfinite(step.cost) for step in rounds)
+    assert next(step.step for step in rounds if np.isfinite(step.cost)) in ("rounding", "quick commitment")
