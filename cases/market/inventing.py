@@ -85,7 +85,8 @@ def _stations(case: Case) -> pd.Series:
     """By bus: its station, or else the bus that it hangs from, as a generator's does by its step-up transformer."""
     buses, branches = case.buses.set_index("bus"), case.branches
     ends = pd.Series([*branches.to_bus, *branches.from_bus], [*branches.from_bus, *branches.to_bus], dtype="str")
-    hangs_from = ends[~ends.index.duplicated(keep=False)].reindex(buses.index).fillna(buses.index.to_series())
+    hangs_from = ends[~ends.index.duplicated(keep=False)].reindex(buses.index).where(buses.load_mw == 0)
+    hangs_from = hangs_from.fillna(buses.index.to_series())
     return buses.station.mask(buses.station == "", hangs_from)
 
 

@@ -32,10 +32,9 @@ def with_operating_data(units: pd.DataFrame, rank: pd.Series, gas_price: float) 
     mitigation = technologies()["mitigation"]
     cap_heat_rate = np.where(kinds.isin(_MITIGATED), mitigation["heat_rate"], np.nan)
     quick_start = of_kind(kinds, "quick_start", False) & (units.status != "out")
-    is_committed = of_kind(kinds, "startup_per_mw", 0) > 0
     must_run = of_kind(kinds, "must_run", False)
     status = np.select(
-        [units.status == "out", quick_start, must_run | ~is_committed], ["out", "off", "on"], units.status
+        [units.status == "out", quick_start, must_run | (kinds == "storage")], ["out", "off", "on"], units.status
     )
     return units.assign(
         status=status,

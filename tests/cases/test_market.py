@@ -17,7 +17,7 @@ def power_flow():
         "T1,STEP_UP_1,A,0.1,, | T2,STEP_UP_2,A,0.1,,",
         resources="resource,bus,hsl_mw,lsl_mw,kind,fuel,status | "
         "G1,STEP_UP_1,300,0,,ng,on | G2,STEP_UP_2,300,0,,ng,on | "
-        "G3,B,100,0,,ng,off | W,A,400,400,wind,wind,off | X,B,100,0,,other,on",
+        "G3,B,100,0,,ng,off | W,A,400,400,wind,wind,on | X,B,100,0,,other,on",
         offers=flat_offers(G1=1, G2=1, G3=1, X=1),
         hours=2,
     )
