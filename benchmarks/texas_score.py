@@ -22,6 +22,7 @@ SCORED_DAYS = [f"2024-{month:02}-{day}" for month in range(1, 13) for day in (10
 HUBS = ["HB_HOUSTON", "HB_NORTH", "HB_SOUTH", "HB_WEST"]
 HELD_WITHIN = (0, 100)  # $/MWh
 GAP_DOLLARS = 100_000  # about 0.4% of a day's fuel
+TIME_LIMIT_S = 180
 FUELS = {  # ours, and the columns of ERCOT's fuel mix report
     "gas": ["gas_cc", "gas_other"],
     "wind": ["wind"],
@@ -58,9 +59,10 @@ def our_hours(folder: Path) -> pd.DataFrame:
     for date in SCORED_DAYS:
         if not (folder / f"{date}.csv").exists():
             started = time.process_time()
-            result = dam.run(year.day(date), gap_dollars=GAP_DOLLARS)
+            result = dam.run(year.day(date), gap_dollars=GAP_DOLLARS, time_limit=TIME_LIMIT_S)
             _by_hour(result).assign(date=date).to_csv(folder / f"{date}.csv")
-            print(f"{date}: {time.process_time() - started:.0f} s of CPU", file=sys.stderr)
+            seconds, gap = time.process_time() - started, result.summary["gap_dollars"]
+            print(f"{date}: within ${gap:,.0f} in {seconds:.0f} s of CPU", file=sys.stderr)
     return pd.concat(pd.read_csv(folder / f"{date}.csv") for date in SCORED_DAYS).set_index(["date", "hour"])
 
 

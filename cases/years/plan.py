@@ -97,7 +97,7 @@ class _Steps:
         offered_mw = available[:, unit] * self._mw[order]
         cheaper_mw = np.cumsum(offered_mw, axis=1) - offered_mw
         taken_mw = (demand_mw[:, None] - cheaper_mw).clip(0, offered_mw)
-        output_mw = np.array([np.bincount(unit, hour, len(self._units)) for hour in taken_mw])
+        output_mw = np.array([np.bincount(unit, hour, len(self._units)) for hour in taken_mw], dtype=float)
         return output_mw, np.where(taken_mw > 0, price[order], -np.inf).max(axis=1)
 
 

@@ -122,7 +122,7 @@ class Year:
         first = int(self.conditions.index.searchsorted(day_start(date)))
         return range(first, first + hours)
 
-    def _case(self, day: Day, hours: int, settings: dict[str, int], **tables: Columns) -> Case:
+    def _case(self, day: Day, hours: int, settings: dict[str, float], **tables: Columns) -> Case:
         case = derive(self.standing, resources=day.resources, **tables)
         settings = {"fip": day.gas_price, **case._settings, **settings}
         return dataclasses.replace(case, date=day.date, hours=hours, _settings=settings)
