@@ -85,7 +85,7 @@ class _Plan:
         self._values, self._journal = values, journal
         self._intervals = sample.intervals if sample else [Interval(name, name) for name in sources.named]
         self._settings = grid(values, len(self._intervals))
-        self._warnings, self._resumed = list(sources.warnings), 0
+        self._warnings, self._resumed, self._skipped = list(sources.warnings), 0, 0
         self._invented: dict[str, str] = {}
         self.run_count = len(self._intervals) * len(self._settings)
         self.answers: dict[tuple[str, int], Record | Failure] = {}
@@ -110,6 +110,7 @@ class _Plan:
         """A failure is not saved, so that the next sweep tries it again."""
         if not isinstance(answer, Failure):
             self._journal.add(run.key, answer)
+            self._skipped += "skipped" in answer
             answer = compact(answer)
         self.answers[run.interval.name, run.number] = answer
 
@@ -135,7 +136,7 @@ class _Plan:
             ),
             "runs": len(runs),
             "resumed": self._resumed,
-            "skipped": sum(isinstance(run.answer, dict) and "skipped" in run.answer for run in runs),
+            "skipped": self._skipped,
             "failed": int((table.error != "").sum()),
             "warnings": [*dict.fromkeys(self._warnings), *run_warnings(runs, table, keys)],
             "timings": {"total_s": seconds},

@@ -133,7 +133,7 @@ def test_a_larger_sample_and_a_further_cap_take_up_the_saved_runs(tmp_path):
 
     assert run(2, [50, 90]).summary["skipped"] == 2
     larger = run(3, [50, 90, 70])
-    assert (larger.summary["resumed"], larger.summary["skipped"]) == (4, 6)
+    assert (larger.summary["resumed"], larger.summary["skipped"]) == (4, 4)
     assert set(run(3, [50, 90], seed=1).runs.case) != set(larger.runs.case)
 
 
