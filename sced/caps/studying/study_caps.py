@@ -169,7 +169,7 @@ def _warnings(
         held = "one hour" if sample.population == 1 else f"{sample.population:,} hours"
         warnings.append(f"the input has {held} and not a whole year: the yearly figures hold only if that is typical")
     for row in totals.itertuples() if count < sample.population else ():
-        what, hours = ("violation", row.hours_relieved) if row.hours_relieved else ("anything", row.hours_changed)
+        what, hours = ("violation", row.hours_relieved) if row.hours_relieved else ("the result", row.hours_changed)
         if 0 < hours < _FEW_HOURS:
             warnings.append(
                 f"{row.setting} changes {what} in only {hours} of the hours cleared, so the errors that rest on "
