@@ -143,7 +143,7 @@ as_responsibilities: mw resource service
 as_self_arranged: hour mw service subtype
 as_services: direction duration_h offline ramp_share response_min service shares_hourly_ramp
 as_system_limits: hour limit mw plan_share service subtypes
-availability: hour hsl_mw interruptible_mw lsl_mw or_larger resource status
+availability: hour hsl_mw interruptible_mw lsl_mw or_larger planned_status resource status
 branches: branch emergency_mw from_bus in_service normal_mw shift_deg tap to_bus x_pu
 buses: assigned_lmp bus hub kv latitude load_mw longitude name owner planning_zone station zone
 caps: branch cap contingency direction
@@ -171,12 +171,11 @@ point_weights: bus hour hub hub_bus settlement_point type weight
 ptp_bids: bid hour linked mw price side sink source
 remedial_actions: branch contingency element run_back_mw scheme type
 resources: agc bus charge_efficiency commercial_year discharge_efficiency emergency_ramp_down_mw_per_min
-    emergency_ramp_up_mw_per_min fast_start final_soc_mwh fuel hdl_override_mw hrl_mw hsl_mw initial_h interruptible_mw
-    kind ldl_override_mw lsl_mw machine_id max_soc_mwh min_down_h min_energy_price min_soc_mwh min_up_h mitigate
-    mitigated_offer_cap must_run no_load_cost output_mw output_schedule_mw owner ramp_down_mw_per_min ramp_up_mw_per_min
-    resource rmr ruc ruc_in_offers ruc_opt_out
-    self_committed shutdown_limit_mw soc_mwh startup_cost startup_limit_mw status
-    step1_penalty_from_mw telemetered_status train
+    emergency_ramp_up_mw_per_min fast_start final_soc_mwh fuel hdl_override_mw hrl_mw hsl_mw initial_h
+    interruptible_mw kind ldl_override_mw lsl_mw machine_id max_soc_mwh min_down_h min_energy_price min_soc_mwh
+    min_up_h mitigate mitigated_offer_cap must_run no_load_cost output_mw output_schedule_mw owner
+    ramp_down_mw_per_min ramp_up_mw_per_min resource rmr ruc ruc_in_offers ruc_opt_out self_committed
+    shutdown_limit_mw soc_mwh startup_cost startup_limit_mw status step1_penalty_from_mw telemetered_status train
 rprs_awards: hour local_congestion mw price resource zone
 rprs_prices: hour mcpc zone
 rprs_shadow_prices: constraint hour shadow_price
@@ -193,9 +192,9 @@ zonal_schedules: hsl_mw lsl_mw qse schedule_mw settlement_interval zone
 
 # Each section of the rules, and its keys.
 RULES = """
-[] as_system_limits cap_at_voll co_optimisation default_as_limits drap drap_min emergency_ramp fip interval_min islands
-    load_scale offer_floor offer_points pickup proxy_as_offers proxy_curves regulation_ramp_min rtswcap
-    share_reserve_ties shift_factor_cutoff voll warn_of_unused_data
+[] as_system_limits cap_at_voll co_optimisation default_as_limits default_hour drap drap_min emergency_ramp fip
+    interval_min islands load_scale offer_floor offer_points pickup proxy_as_offers proxy_curves regulation_ramp_min
+    rtswcap share_reserve_ties shift_factor_cutoff voll warn_of_unused_data
 [aordc] deviation_mw least_price mean_mw minimum_contingency_mw plan_floor
 [aordc.adder] ECRS NSPIN REGUP RRS
 [aordc.least_mw] ECRS NSPIN
@@ -206,7 +205,7 @@ RULES = """
 [caps] above_200kv base_case below_100kv cascading from_100kv generic high_kv low_kv voltage
 [cct] eci inclusion_share owner_share shift_factor
 [crr] capacity_share least_option_price
-[dam] offer_cap ramp_at_start_and_stop track_soc
+[dam] gap_dollars offer_cap ramp_at_start_and_stop track_soc
 [dam.penalties] class_kv non_thermal over_generation under_generation
 [dam.penalties.base_case] above_150kv to_100kv to_10kv to_120kv to_150kv to_20kv to_30kv to_50kv
 [dam.penalties.contingency] above_150kv to_100kv to_10kv to_120kv to_150kv to_20kv to_30kv to_50kv
@@ -224,9 +223,9 @@ RULES = """
 [generic_costs.solar] curve min_energy startup
 [generic_costs.wind] curve min_energy startup
 [irol] least_shift_factor notice_days review_months
-[irresolvable] action_plan_review_days consecutive_days consecutive_hours dropped_cap lcap least_cap least_shift_factor
-    least_violation_mw longest_run_min net_margin notice_days outage_review_business_days poc_heat_rate
-    protection_review_days settlement_interval_min total_hours window_days
+[irresolvable] action_plan_review_days consecutive_days consecutive_hours dropped_cap lcap least_cap
+    least_shift_factor least_violation_mw longest_run_min net_margin notice_days outage_review_business_days
+    poc_heat_rate protection_review_days settlement_interval_min total_hours window_days
 [mitigation] cap_share heat_rate old_before_year old_heat_rate
 [mitigation.floor] coal combined_cycle gas_steam hydro nuclear other qualifying_facility reciprocating simple_cycle
     solar storage wind
@@ -564,8 +563,8 @@ ruc/study_prices.csv: hour settlement_point type lmp energy congestion load_mw e
 ruc/study_shadow_prices.csv: hour constraint contingency element direction flow_mw limit_mw violation_mw shadow_price
     cap true_flow_mw listed from_station to_station from_kv to_kv outage
 ruc/study_system.csv: hour system_lambda load_mw under_generation_mw over_generation_mw
-ruc/summary.json: bound case case_digest contingencies date gap hours market objective rules rules_edition source status
-    timings versions warnings
+ruc/summary.json: bound case case_digest contingencies date gap hours market objective rules rules_edition source
+    status timings versions warnings
 ruc/system.csv: hour load_mw day_ahead_hsl_mw hsl_mw under_generation_mw over_generation_mw unserved_reserve_mw
     violation_mw
 sced/as_block_awards.csv: resource service status link block subtype offered_mw offer_price mw
@@ -581,11 +580,11 @@ sced/pricing_dispatch.csv: resource mw lmp bus on_line ldl_mw hdl_mw offer_price
     capped_lmp
 sced/pricing_islands.csv: island buses island_lambda load_mw under_generation_mw over_generation_mw
 sced/pricing_prices.csv: settlement_point type lmp energy congestion load_mw energised capped_lmp
-sced/pricing_shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price cap
-    true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
+sced/pricing_shadow_prices.csv: constraint contingency element direction flow_mw limit_mw violation_mw shadow_price
+    cap true_flow_mw listed class competitive from_station to_station from_kv to_kv outage
 sced/pricing_system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda
-sced/summary.json: case case_digest contingencies cutoff_mismatch_mw date hour market objective pricing_objective rules
-    rules_edition solves source status timings versions warnings
+sced/summary.json: cap_use case case_digest contingencies cutoff_mismatch_mw date hour market objective
+    pricing_objective rules rules_edition solves source status timings versions warnings
 sced/system.csv: system_lambda load_mw under_generation_mw over_generation_mw capped_system_lambda price_adder
 sced-simulate/as_block_awards.csv: interval time repeated_hour resource service status link block subtype offered_mw
     offer_price mw
@@ -600,6 +599,56 @@ sced-simulate/system.csv: interval time repeated_hour system_lambda load_mw unde
 """
 
 STUDY_FILES = """
+dam-what-if/as_award.csv: name before after change largest
+dam-what-if/award.csv: name before after change largest
+dam-what-if/differences.csv: quantity name time repeated_hour a b difference
+dam-what-if/dispatch.csv: name before after change largest
+dam-what-if/flow.csv: name before after change largest
+dam-what-if/lmp.csv: name before after change largest
+dam-what-if/mcpc.csv: name before after change largest
+dam-what-if/parties.csv: party type energy_before energy_after energy_change margin_before margin_after margin_change
+dam-what-if/shadow_price.csv: name before after change largest where
+dam-what-if/summary.json: case market question rules_edition versions
+dam-what-if/system_lambda.csv: name before after change largest
+dam-what-if/totals.csv: name unit before after change
+replay/dispatch.csv: interval time repeated_hour resource mw ercot_mw lmp
+replay/prices.csv: interval time repeated_hour settlement_point type lmp energy congestion capped_lmp ercot_lmp
+replay/run_scores.csv: interval time repeated_hour quantity compared close mean_error mean_abs_error largest_error
+    worst
+replay/scores.csv: quantity runs compared share_close mean_error mean_abs_error median_run_error largest_error worst
+    worst_time
+replay/shadow_prices.csv: interval time repeated_hour constraint contingency element direction flow_mw limit_mw
+    violation_mw shadow_price ercot_shadow_price cap
+replay/summary.json: case congestion date failed_intervals intervals market objective rules rules_edition status
+    timings versions warnings
+replay/system.csv: interval time repeated_hour status system_lambda capped_system_lambda ercot_system_lambda load_mw
+    under_generation_mw over_generation_mw violated_mw objective ercot_shadow_price left_out_shadow_price error
+    price_adder
+replay/worst_runs.csv: interval time repeated_hour quantity compared close mean_error mean_abs_error largest_error
+    worst
+reprice/constraint_errors.csv: constraint contingency hours shadow_price mean_abs_error scale problem
+reprice/point_errors.csv: settlement_point type hours hours_cut_off mean_error mean_abs_error largest_error worst_hour
+reprice/prices.csv: hour settlement_point type energised lmp energy congestion cut_off ercot_lmp error
+reprice/shift_factors.csv: hour constraint contingency settlement_point shift_factor
+reprice/summary.json: compared hours largest_error market mean_abs_error model rules_edition settings shadow_price
+    shadow_price_left_out timings versions warnings
+sced-what-if/as_award.csv: name before after change
+sced-what-if/differences.csv: quantity name time repeated_hour a b difference
+sced-what-if/dispatch.csv: name before after change
+sced-what-if/flow.csv: name before after change
+sced-what-if/lmp.csv: name before after change
+sced-what-if/mcpc.csv: name before after change
+sced-what-if/parties.csv: party type energy_before energy_after energy_change margin_before margin_after margin_change
+sced-what-if/shadow_price.csv: name before after change where
+sced-what-if/summary.json: case market question rules_edition versions
+sced-what-if/system_lambda.csv: name before after change
+sced-what-if/totals.csv: name unit before after change
+shift-factors/estimated_constraints.csv: constraint contingency direction runs shadow_price estimated moves_with
+shift-factors/held_out.csv: time repeated_hour congestion mean_abs_error largest_error shadow_price
+    shadow_price_with_no_estimate
+shift-factors/shift_factors.csv: constraint contingency settlement_point shift_factor direction
+shift-factors/summary.json: drift first held_out in_sample last market points prices_left_out prices_of rules_edition
+    runs share_not_told_apart share_with_no_estimate timings versions warnings
 """
 
 
