@@ -21,7 +21,6 @@ from benchmarks.table import line
 SCORED_DAYS = [f"2024-{month:02}-{day}" for month in range(1, 13) for day in (10, 25)]  # none was fitted on
 HUBS = ["HB_HOUSTON", "HB_NORTH", "HB_SOUTH", "HB_WEST"]
 HELD_WITHIN = (0, 100)  # $/MWh
-GAP_DOLLARS = 100_000  # about 0.4% of a day's fuel
 TIME_LIMIT_S = 180
 FUELS = {  # ours, and the columns of ERCOT's fuel mix report
     "gas": ["gas_cc", "gas_other"],
@@ -59,7 +58,7 @@ def our_hours(folder: Path) -> pd.DataFrame:
     for date in SCORED_DAYS:
         if not (folder / f"{date}.csv").exists():
             started = time.process_time()
-            result = dam.run(year.day(date), gap_dollars=GAP_DOLLARS, time_limit=TIME_LIMIT_S)
+            result = dam.run(year.day(date), time_limit=TIME_LIMIT_S)
             _by_hour(result).assign(date=date).to_csv(folder / f"{date}.csv")
             seconds, gap = time.process_time() - started, result.summary["gap_dollars"]
             print(f"{date}: within ${gap:,.0f} in {seconds:.0f} s of CPU", file=sys.stderr)
