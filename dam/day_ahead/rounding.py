@@ -21,11 +21,13 @@ _WANTED = 1e6  # dollars: more than any unit loses in an hour
 class Dive:
     """Rounds the solved relaxation. `owners` numbers the unit, or the bid, of each of the `integers`.
 
-    A rise in cost of less than `trifle` dollars is not looked into.
+    A rise in cost of less than `trifle` dollars is not looked into, and nor is any that leaves the cost `low_enough`.
     """
 
-    def __init__(self, sifting: Sifting, cuts: Cuts, integers: Ints, owners: Ints, trifle: float) -> None:
-        self._sifting, self._cuts, self._trifle = sifting, cuts, trifle
+    def __init__(
+        self, sifting: Sifting, cuts: Cuts, integers: Ints, owners: Ints, trifle: float, low_enough: float
+    ) -> None:
+        self._sifting, self._cuts, self._trifle, self._low_enough = sifting, cuts, trifle, low_enough
         self._integers, self._owners = integers, owners
         self._block_of_owner = sifting.blocks.block[integers[np.unique(owners, return_index=True)[1]]]
         self._lower, self._upper = sifting.blocks.program.stated_bounds[:, integers]
@@ -48,8 +50,9 @@ class Dive:
             is_insecure = sifting.screen()
             if not (len(fractional) or is_trading or is_insecure):
                 return
-            if abs(sifting.core.objective - cost_when_widened) > self._trifle:
-                cost_when_widened = sifting.core.objective
+            cost = sifting.core.objective
+            if cost > self._low_enough and abs(cost - cost_when_widened) > self._trifle:
+                cost_when_widened = cost
                 sifting.widen(self._trifle)
                 if len(fractional) and (cuts := self._cuts.find()):
                     sifting.blocks.add_rows(cuts)
@@ -72,6 +75,8 @@ class Dive:
         dearest = np.argsort(-loss, kind="stable")[:_MOST_TRIALS]
         cost = core.objective
         for owner in dearest[loss[dearest] > self._trifle]:
+            if cost <= self._low_enough:
+                break
             own = chosen & (self._owners == owner)
             bounds = np.where(own, lower, self._lower), np.where(own, np.floor(values), self._upper)
             if loss[owner] > _DEAR * self._trifle:

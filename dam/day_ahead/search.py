@@ -139,8 +139,10 @@ class Search:
 
     def _dive(self, tolerance: float, fullest_first: bool) -> None:
         log.info("rounding")
+        low_enough = self.bound + self._allowed / 2
+        dive = Dive(self._sifting, self._cuts, self._integers, self._owners, tolerance / 10, low_enough)
         with suppress(InfeasibleError):  # a dead end proves nothing
-            for _ in Dive(self._sifting, self._cuts, self._integers, self._owners, tolerance / 10).steps(fullest_first):
+            for _ in dive.steps(fullest_first):
                 self._guess = self._sifting.solution
             if self._best.offer(self._sifting.solution[self._integers]):
                 self._rounded = self._sifting.solution
