@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from dam.result import Result
 
-_STOPPED = {"time_limit": "the time limit", "interrupted": "Ctrl-C"}
+_STOPPED = {"time_limit": "the time limit", "interrupted": "Ctrl-C", "gap_not_met": "the solver's precision"}
 
 
 def show_day(result: "Result") -> None:

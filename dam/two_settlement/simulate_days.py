@@ -93,4 +93,5 @@ def _warnings(cleared: list[dict[str, Any]]) -> Iterator[str]:
             yield text if all(text in other["warnings"] for other in cleared) else f"DAM of {day['date']}: {text}"
         for name, search in (("DAM", day), ("RUC", day.get("ruc"))):
             if search and search["status"] != "optimal":
-                yield f"the {name} of {day['date']} stopped at its time limit, with a gap of {search['gap']:.2%}"
+                ending = "stopped at its time limit" if search["status"] == "time_limit" else "stopped short"
+                yield f"the {name} of {day['date']} {ending}, with a gap of {search['gap']:.2%}"

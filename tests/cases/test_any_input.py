@@ -95,6 +95,7 @@ def archives(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @seeded(30)
 @given(any_case(), st.sampled_from(["study", "study.zip", "study.xlsx"]))
 def test_a_case_survives_writing_and_reading(case, name):
@@ -103,6 +104,7 @@ def test_a_case_survives_writing_and_reading(case, name):
         assert_same(cases.load(Path(folder, name)), case)
 
 
+@pytest.mark.slow
 @seeded(80)
 @given(st.data(), st.sampled_from(list(FILES)))
 def test_any_bytes_in_a_file_give_a_case_or_an_input_error(data, name):

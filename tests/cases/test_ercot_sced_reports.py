@@ -306,6 +306,7 @@ def test_a_time_is_refused_for_a_case_that_has_no_runs():
     assert "--time chooses a run in ERCOT's reports" in refusal("mini-texas", time="14:05")
 
 
+@pytest.mark.slow
 def test_a_converted_run_clears_and_verifies_as_the_report_does(tmp_path):
     reports = write(tmp_path / "reports", gen=[*TWO, unit("CHEAP", 20, 40, stamp=LATER)])
     assert command("sced", "convert", reports, tmp_path / "case", "--time", "14:05").returncode == 0

@@ -150,6 +150,7 @@ def published(file):
     return pd.read_csv(RTS / "timeseries_data_files" / file).query("Day in (6, 7)")
 
 
+@pytest.mark.slow
 @needs_shared
 def test_rts_gmlc_days_have_the_published_load_and_wind(rts):
     assert (rts.hours, rts.date) == (48, DAY)

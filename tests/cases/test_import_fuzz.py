@@ -90,6 +90,7 @@ def refusals(file, read, tries):
     return errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_a_damaged_file_gives_a_case_or_an_input_error_that_names_it(name, tmp_path):
     (file := tmp_path / "case").write_text(FILES[name], encoding="utf-8")
@@ -105,6 +106,7 @@ def test_a_damaged_contingency_list_gives_contingencies_or_an_input_error(name, 
     refusals(tmp_path / "list", lambda: importers.read_contingencies(tmp_path / "list", case), 40 * EFFORT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "names", "read"),
     [

@@ -85,6 +85,7 @@ def quick_disk(monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: None)  # a kill loses nothing that the system was given
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["alone", "no exchange", "exchange refused", "with own files", "current", "moved in"])
 def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(kind, tmp_path, monkeypatch):
     own, seen = OWN if kind == "with own files" else {}, set()
@@ -120,6 +121,7 @@ def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(kind, tmp_path, mon
     assert seen == {"old", "new"}
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_step_leaves_a_new_folder_whole_or_absent(tmp_path):
     for step in itertools.count():
         folder = tmp_path / str(step)
@@ -129,6 +131,7 @@ def test_a_kill_at_any_step_leaves_a_new_folder_whole_or_absent(tmp_path):
     assert step > len(NEW)
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_step_leaves_a_single_file_that_we_still_know(tmp_path):
     for step in itertools.count():
         file = tmp_path / str(step) / "differences.csv"

@@ -238,6 +238,7 @@ def test_a_formula_with_no_stored_value_is_refused_and_not_taken_for_a_blank(tmp
     assert (fault.row, fault.identifier, fault.value) == (2, "A", "=2*50")
 
 
+@pytest.mark.slow
 def test_a_zip_may_hold_a_file_for_every_sced_run_of_a_leap_year():
     packed, runs = io.BytesIO(), 366 * 288
     with zipfile.ZipFile(packed, "w") as archive:

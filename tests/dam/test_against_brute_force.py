@@ -26,6 +26,7 @@ def test_trains_and_the_terms_of_reserve_offers_reach_that_optimum_too(make_day,
     assert result.objective == pytest.approx(least_cost(case), rel=1e-8, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(2, first=16))
 def test_sloped_curves_meet_their_prices_and_the_bound_is_valid(seed):
     case = random_day(seed, sloped=True)
@@ -34,6 +35,7 @@ def test_sloped_curves_meet_their_prices_and_the_bound_is_valid(seed):
     assert result.summary["bound"] - 0.02 <= best <= result.objective + 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(3))
 def test_a_day_with_islands_dc_lines_and_a_changing_network_reaches_the_optimum(seed):
     case = random_day(seed, changing=True)

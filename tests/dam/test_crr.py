@@ -257,6 +257,7 @@ def test_an_auction_is_worth_what_the_lp_with_every_row_finds(seed):
     assert (bought.price <= bought.bid_price + 1e-6).all()
 
 
+@pytest.mark.slow
 def test_congestion_rent_covers_the_payouts_when_no_limit_is_violated():
     paying = 0
     for seed in range(14):
@@ -297,6 +298,7 @@ def paid():
     return case, day, dam.crr(case, day_ahead=day)
 
 
+@pytest.mark.slow
 def test_verify_finds_the_overloads_of_an_auction_that_left_out_the_contingencies():
     oversold = 0
     for seed in range(14):

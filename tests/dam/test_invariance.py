@@ -18,6 +18,7 @@ def test_no_shadow_price_exceeds_its_cap(seed):
     assert rows.shadow_price.between(0, rows.cap + 1e-6).all()
 
 
+@pytest.mark.slow
 @seeded(6)
 @given(SEEDS)
 def test_the_money_adds_up(seed):

@@ -38,6 +38,7 @@ def test_the_commitment_is_secure_and_priced(solver):
     assert dam.verify(congested_hour(), result).faults == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("seed", range(3))
 def test_a_random_day_costs_what_our_own_search_finds(solver, seed):

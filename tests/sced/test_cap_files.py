@@ -201,6 +201,7 @@ def test_a_simulation_obeys_the_new_cap_and_its_saved_results_give_the_same_hist
     assert resumed.caps().to_numpy().tolist() == [["L", approx(2500), "", "reverse"]]
 
 
+@pytest.mark.slow
 def test_the_installed_command_prints_and_writes_the_history(ercot, tmp_path):
     options = [f"--{name.replace('_', '-')}={path}" for name, path in ercot[1].items()]
     done = command(

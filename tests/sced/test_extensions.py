@@ -218,6 +218,7 @@ def test_an_impossible_day_says_so():
         dam.run(merit_order(), extend=neither)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_an_extension_that_restates_a_case_gives_that_cases_cost(seed):
     """Holding BASE to 100 MW by a constraint, and by its HSL."""

@@ -127,6 +127,7 @@ def test_over_many_cases_each_cap_resolves_a_share_of_each_voltage_class():
     ]
 
 
+@pytest.mark.slow
 def test_on_texas2000_a_dollar_above_the_least_cap_resolves_and_a_dollar_below_does_not():
     case = cases.load("texas2000")
     least = only(case, constraints=["L18"]).least_cap

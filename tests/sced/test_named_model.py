@@ -12,6 +12,7 @@ from pytest import approx
 from reference.random_cases import random_interval
 from reference.random_days import random_day
 from reference.random_real_time import random_real_time
+from seeded import seeds
 from support import command, flat_offers, make_case
 
 import cases
@@ -97,9 +98,9 @@ def clear_hour(case, hour):
 
 
 RANDOM = {
-    **{f"interval {seed}": lambda seed=seed: clear_hour(*random_interval(seed)) for seed in range(8)},
-    **{f"real time {seed}": lambda seed=seed: sced.run(random_real_time(seed)) for seed in range(8)},
-    **{f"day {seed}": lambda seed=seed: dam.run(random_day(seed, sloped=seed % 2), gap=0.01) for seed in range(8)},
+    **{f"interval {seed}": lambda seed=seed: clear_hour(*random_interval(seed)) for seed in seeds(4)},
+    **{f"real time {seed}": lambda seed=seed: sced.run(random_real_time(seed)) for seed in seeds(4)},
+    **{f"day {seed}": lambda seed=seed: dam.run(random_day(seed, sloped=seed % 2), gap=0.01) for seed in seeds(4)},
 }
 
 

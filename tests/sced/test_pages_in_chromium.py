@@ -82,6 +82,7 @@ def fits_its_width(page):
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_report_that_opens_offline_on_a_phone_and_sorts(visit, tmp_path):
     assert command("sced", "run", "--report", tmp_path / "report.html").returncode == 0
     with visit((tmp_path / "report.html").as_uri(), width=390) as page:
@@ -100,6 +101,7 @@ def test_the_command_writes_a_report_that_opens_offline_on_a_phone_and_sorts(vis
         assert fits_its_width(page)
 
 
+@pytest.mark.slow
 def test_the_slider_of_a_day_moves_the_map_to_another_hour(visit, tmp_path):
     write_report(dam.run(two_buses(hours=2, loads="hour,bus,load_mw | 1,B,60")), tmp_path / "day.html")
     with visit((tmp_path / "day.html").as_uri()) as page:
@@ -180,6 +182,7 @@ def price_at_b(page):
     return float(text(page, "[data-explain=B] .price").strip("$"))
 
 
+@pytest.mark.slow
 def test_a_slider_changes_the_price_for_one_visitor_who_can_share_it_download_it_and_reset(visit, url, tmp_path):
     with visit(url) as page:
         assert price_at_b(page) == 35

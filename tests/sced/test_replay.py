@@ -70,6 +70,7 @@ def test_a_ruc_or_rmr_unit_in_the_reports_brings_the_price_adder_and_keeps_its_p
     assert any("what else was deployed" in warning for warning in result.summary["warnings"])
 
 
+@pytest.mark.slow
 def test_a_stopped_replay_resumes_and_changed_reports_are_refused(tmp_path):
     reports, out, told = write(tmp_path / "in", gen=sloped_day()), tmp_path / "out", []
 
@@ -88,6 +89,7 @@ def test_a_stopped_replay_resumes_and_changed_reports_are_refused(tmp_path):
     assert list(result.system.system_lambda) == pytest.approx(range(10, 24), abs=0.005)
 
 
+@pytest.mark.slow
 def test_workers_replay_a_zip_whose_rows_are_in_no_order(tmp_path):
     rows = sloped_day(STAMPS[:3]) + [unit("IDLE", 99, 0, stamp=stamp) for stamp in STAMPS[2::-1]]
     with zipfile.ZipFile(tmp_path / "day.zip", "w") as archive:

@@ -141,7 +141,8 @@ def test_the_tracker_and_the_least_cap_take_the_estimates_as_they_are_written(tm
 
 
 @pytest.mark.parametrize(
-    ("case", "runs", "load_scales", "cap"), [("mini-texas", 8, (1.05, 1.1), 15), ("texas2000", 6, (0.85, 0.86), 500)]
+    ("case", "runs", "load_scales", "cap"),
+    [("mini-texas", 8, (1.05, 1.1), 15), pytest.param("texas2000", 6, (0.85, 0.86), 500, marks=pytest.mark.slow)],
 )
 def test_estimates_and_a_replay_follow_the_full_network_to_another_cap(tmp_path, case, runs, load_scales, cap):
     _, errors = chain(case, runs, 1, load_scales, cap, tmp_path)

@@ -62,6 +62,7 @@ def test_each_worker_has_one_blas_thread(monkeypatch):
     assert (threads, os.getenv("OPENBLAS_NUM_THREADS")) == ("1", None)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 def test_a_stopped_sweep_leaves_no_worker_and_resumes_to_the_same_table(how, local, tmp_path):
@@ -78,6 +79,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_resumes_to_the_same_table(how, loc
     assert_same(resumed, local)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(local, tmp_path):
     distributed = pytest.importorskip("distributed")
     file = tmp_path / "scheduler.json"
@@ -98,6 +100,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(local, tmp_path):
         assert len(client.nthreads()) == 1
 
 
+@pytest.mark.slow
 def test_runs_queued_behind_one_that_kills_its_worker_are_still_cleared(tmp_path):
     distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
     running, queued = tmp_path / "running", tmp_path / "queued"

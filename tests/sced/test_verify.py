@@ -151,6 +151,7 @@ def test_published_shift_factors_are_checked(case):
     assert_rejected(verify(case, altered(result, "shift_factors", "pickup", pickup=False)), "pickup of bus 4 is 0")
 
 
+@pytest.mark.slow
 def test_the_command_takes_its_settings_from_the_result_unless_told_otherwise(case, tmp_path):
     cases.save(case, tmp_path / "case")
     sced.run(cases.load(tmp_path / "case", contingencies="none", settings={"load_scale": 1.1})).write(tmp_path / "out")

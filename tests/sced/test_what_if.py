@@ -100,6 +100,7 @@ def test_compare_maps_the_change_while_it_can_find_the_case(tmp_path):
     assert "Change in LMPs on the network" not in (tmp_path / "page.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("market", "case", "names"),
     [

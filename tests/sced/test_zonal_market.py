@@ -254,6 +254,7 @@ def test_tables_that_do_not_fit_together_are_refused(table, rows, message):
     assert len(refused.value.faults) == 1
 
 
+@pytest.mark.slow
 def test_the_command_prints_and_writes_original_and_administered_prices(tmp_path):
     done = command("sced", "zonal", "--out", tmp_path)
     assert (done.returncode, done.stderr) == (0, "")

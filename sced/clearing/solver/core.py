@@ -82,7 +82,7 @@ class Core:
 
     def solve_integer(self, integers: Ints, implied: RowBlock, until: Until) -> Floats | None:
         """The best solution found in which these columns are whole. It starts from the core's, in which they are."""
-        columns = np.flatnonzero(np.isin(self._columns, integers)).astype(np.int32)
+        columns = np.flatnonzero(np.isin(self._columns, integers))
         implied.matrix.resize(implied.matrix.shape[0], len(self.free))
         start, more = self.solution[self._columns[columns]].round(), [self._on_free_columns(implied)]
         values, _ = branch_and_cut(self.simplex.highs, self._offset, more, columns, start, until)

@@ -54,7 +54,7 @@ def branch_and_cut(
     check(highs.changeObjectiveOffset(offset))
     check(highs.changeColsIntegrality(len(integers), integers.astype(np.int32), np.ones(len(integers), dtype=np.uint8)))
     if start is not None:
-        check(highs.setSolution(len(start), integers, start))
+        check(highs.setSolution(len(start), integers.astype(np.int32), start))
     return _search(highs, until.is_late)
 
 
